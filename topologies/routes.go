@@ -1,0 +1,180 @@
+package topologies
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
+
+// A route is an explicit entry of a routing table: at node at, what is bound
+// for node to goes next to the neighbour via.
+type route struct{ at, to, via int }
+
+func compareRoutes(x, y route) int {
+	return cmp.Or(x.at-y.at, x.to-y.to)
+}
+
+func (g *Graph) checkRoute(r route) error {
+	if min(r.at, r.to, r.via) < 0 || max(r.at, r.to, r.via) >= g.Len() {
+		return fmt.Errorf("a route names a node outside 0 to %d", g.Len()-1)
+	}
+	if r.at == r.to {
+		return fmt.Errorf("a route leads from %q to itself", g.Name(r.at))
+	}
+	if _, ok := g.Link(r.at, r.via); !ok {
+		return fmt.Errorf("the route to %q goes from %q to %q, which are not linked", g.Name(r.to), g.Name(r.at), g.Name(r.via))
+	}
+	return nil
+}
+
+// Distances returns the fewest hops from one node to each node, or -1 where
+// there is no way. Explicit routes play no part.
+func (g *Graph) Distances(from int) []int {
+	dist, _ := g.search(from)
+	return dist
+}
+
+// search is a breadth-first search. It also returns the nodes reached, nearest first.
+func (g *Graph) search(from int) (dist, order []int) {
+	dist = slices.Repeat([]int{-1}, g.Len())
+	dist[from] = 0
+	order = append(make([]int, 0, g.Len()), from)
+	for i := 0; i < len(order) && len(order) < g.Len(); i++ {
+		for _, v := range g.adjacent[order[i]] {
+			if dist[v] < 0 {
+				dist[v] = dist[order[i]] + 1
+				order = append(order, v)
+			}
+		}
+	}
+	return dist, order
+}
+
+// NextHops returns the routing table of a node: for each destination the
+// neighbour to send to, from itself for from, and -1 where there is no way.
+//
+// An explicit route wins. Every other entry lies on a shortest path: in
+// dimension order on a grid, and elsewhere with ties shared out among the
+// neighbours. If CheckMachine passes, the routes to one destination form a tree.
+func (g *Graph) NextHops(from int) []int {
+	var next []int
+	if g.shape != nil {
+		next = g.gridHops(from)
+	} else {
+		next = g.balancedHops(from)
+	}
+	first, _ := slices.BinarySearchFunc(g.routes, route{at: from}, compareRoutes)
+	for _, r := range g.routes[first:] {
+		if r.at != from {
+			break
+		}
+		next[r.to] = r.via
+	}
+	return next
+}
+
+func (g *Graph) gridHops(from int) []int {
+	next := make([]int, g.Len())
+	for to := range next {
+		next[to] = from
+		stride := 1
+		for _, side := range g.shape {
+			here, there := from/stride%side, to/stride%side
+			if here != there {
+				step := cmp.Compare(there, here)
+				// Half-way round, odd and even positions go opposite ways.
+				direct := 2 * step * (there - here)
+				if g.wraps && (direct > side || direct == side && here%2 != (1-step)/2) {
+					step = -step
+				}
+				next[to] += ((here+step+side)%side - here) * stride
+				break
+			}
+			stride *= side
+		}
+	}
+	return next
+}
+
+// balancedHops gives each destination the first hop of one of its
+// predecessors: the hop that serves the fewest destinations so far.
+func (g *Graph) balancedHops(from int) []int {
+	dist, order := g.search(from)
+	next := slices.Repeat([]int{-1}, g.Len())
+	served := make([]int, g.Len())
+	for _, to := range order {
+		if dist[to] <= 1 {
+			next[to] = to
+			continue
+		}
+		around := g.adjacent[to]
+		for i := range around {
+			v := around[(i+from+to)%len(around)] // so that not every node favours the same relay
+			if dist[v] == dist[to]-1 && (next[to] < 0 || served[next[v]] < served[next[to]]) {
+				next[to] = next[v]
+			}
+		}
+		served[next[to]]++
+	}
+	return next
+}
+
+// Route returns the nodes that a message passes, both ends included. It fails
+// if there is no way, or if explicit routes lead round in a loop.
+func (g *Graph) Route(from, to int) ([]int, error) {
+	if min(from, to) < 0 || max(from, to) >= g.Len() {
+		return nil, fmt.Errorf("route %d to %d is outside the nodes 0 to %d", from, to, g.Len()-1)
+	}
+	path := []int{from}
+	for at := from; at != to; {
+		at = g.NextHops(at)[to]
+		if at < 0 {
+			return nil, fmt.Errorf("no route from %q to %q: they are not connected", g.Name(from), g.Name(to))
+		}
+		if i := slices.Index(path, at); i >= 0 {
+			return nil, fmt.Errorf("the route to %q loops: %s", g.Name(to), g.nameList(append(path[i:], at), " -> "))
+		}
+		path = append(path, at)
+	}
+	return path, nil
+}
+
+// CheckMachine reports why the graph cannot be a machine: it has more than
+// [MaxMachineNodes] nodes, it is not connected, or a route loops.
+func (g *Graph) CheckMachine() error {
+	if g.Len() > MaxMachineNodes {
+		return fmt.Errorf("machine %s has %d nodes, more than the limit of %d", g, g.Len(), MaxMachineNodes)
+	}
+	var apart []int
+	for i, d := range g.Distances(0) {
+		if d < 0 {
+			apart = append(apart, i)
+		}
+	}
+	if apart != nil {
+		return fmt.Errorf("machine %s is not connected: node %q cannot reach %s", g, g.Name(0), g.nameList(apart, ", "))
+	}
+	if from, to, found := g.findLoop(); found {
+		_, err := g.Route(from, to)
+		return fmt.Errorf("machine %s: %w", g, err)
+	}
+	return nil
+}
+
+// findLoop relies on every loop holding an explicit route: all other hops
+// come nearer to the destination.
+func (g *Graph) findLoop() (from, to int, found bool) {
+	tables := make([][]int, g.Len())
+	for _, r := range g.routes {
+		for at, hops := r.at, 0; at != r.to; hops++ {
+			if hops == g.Len() {
+				return r.at, r.to, true
+			}
+			if tables[at] == nil {
+				tables[at] = g.NextHops(at)
+			}
+			at = tables[at][r.to]
+		}
+	}
+	return 0, 0, false
+}
