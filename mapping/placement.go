@@ -1,0 +1,148 @@
+package mapping
+
+import (
+	"math"
+
+	"github.com/tramsim/tram/topologies"
+)
+
+// walk lists a machine's nodes depth first, so that nodes close in the list
+// tend to be close in the machine.
+func walk(machine *topologies.Graph) []int {
+	seen := make([]bool, machine.Len())
+	var order []int
+	var visit func(node int)
+	visit = func(node int) {
+		seen[node] = true
+		order = append(order, node)
+		for _, next := range machine.Neighbours(node) {
+			if !seen[next] {
+				visit(next)
+			}
+		}
+	}
+	visit(0)
+	return order
+}
+
+func isComplete(machine *topologies.Graph) bool {
+	for node := range machine.Len() {
+		if len(machine.Neighbours(node)) != machine.Len()-1 {
+			return false
+		}
+	}
+	return true
+}
+
+// A flow is the number of model links, both ways, between a part and another.
+type flow struct{ part, links int }
+
+// A placement assigns parts, each the entities of one node, to nodes.
+type placement struct {
+	flows [][]flow
+	hops  [][]int
+	node  []int // of each part
+	part  []int // on each node
+}
+
+// bringTogether moves the whole contents of nodes around the machine, so that
+// the model's links cross few hops. Only nodes of one speed change places, so
+// the balance stays as it is.
+func bringTogether(p Problem, lps []int32) error {
+	if isComplete(p.Machine) {
+		return nil
+	}
+	n, per := p.Machine.Len(), int32(p.LPsPerNode)
+	if p.Neighbours == nil && len(p.Shape) == 0 && p.Entities > 0 {
+		p.Shape = []int{p.Entities} // with nothing else to go by, keep close numbers close
+	}
+	links := make([]int, n*n)
+	err := p.eachLink(func(from, to int) {
+		if lps[from] != lps[to] {
+			links[int(lps[from]/per)*n+int(lps[to]/per)]++
+		}
+	})
+	if err != nil {
+		return err
+	}
+	pl := placement{flows: make([][]flow, n)}
+	for a := range n {
+		for b := range n {
+			if sum := links[a*n+b] + links[b*n+a]; a != b && sum > 0 {
+				pl.flows[a] = append(pl.flows[a], flow{b, sum})
+			}
+		}
+		pl.hops, pl.node, pl.part = append(pl.hops, p.Machine.Distances(a)), append(pl.node, a), append(pl.part, a)
+	}
+	best := pl.anneal(p.Machine)
+	for e, lp := range lps {
+		lps[e] = int32(best[lp/per])*per + lp%per
+	}
+	return nil
+}
+
+// change returns what swapping two parts would add to the total of links × hops.
+func (pl *placement) change(a, b int) int {
+	here, there := pl.hops[pl.node[a]], pl.hops[pl.node[b]]
+	sum := 0
+	for _, f := range pl.flows[a] {
+		if f.part != b {
+			sum += f.links * (there[pl.node[f.part]] - here[pl.node[f.part]])
+		}
+	}
+	for _, f := range pl.flows[b] {
+		if f.part != a {
+			sum += f.links * (here[pl.node[f.part]] - there[pl.node[f.part]])
+		}
+	}
+	return sum
+}
+
+// anneal is simulated annealing over swaps, for a fixed amount of work. It
+// returns the node of each part in the best placement seen, which is never
+// worse than the first.
+func (pl *placement) anneal(machine *topologies.Graph) []int {
+	n := len(pl.node)
+	best := append([]int(nil), pl.node...)
+	pairs, links, cost := 0, 0, 0 // pairs and links count both ends
+	around := make([][]int, n)
+	for a, flows := range pl.flows {
+		around[a] = machine.Neighbours(a)
+		for _, f := range flows {
+			pairs, links, cost = pairs+1, links+f.links, cost+f.links*pl.hops[a][f.part]
+		}
+	}
+	if pairs == 0 {
+		return best
+	}
+	const stages, work = 64, 6 << 20
+	tries := min(8*n*n, work/stages/(2*pairs/n+4))
+	heat := 2 * float64(links) / float64(pairs)
+	rng, least := newRand(0), cost
+	for stage := 0; stage < stages && least > links; stage++ { // cost == links is one hop for all
+		for range tries {
+			// Most useful moves put a part next to one that it talks to.
+			a, target := rng.IntN(n), rng.IntN(n)
+			if flows := pl.flows[a]; len(flows) > 0 && target%4 != 0 {
+				near := around[pl.node[flows[rng.IntN(len(flows))].part]]
+				target = near[rng.IntN(len(near))]
+			}
+			b := pl.part[target]
+			if a == b || machine.Speed(pl.node[a]) != machine.Speed(target) {
+				continue
+			}
+			change := pl.change(a, b)
+			if change > 0 && (float64(change) > 12*heat || rng.Float64() > math.Exp(-float64(change)/heat)) {
+				continue
+			}
+			pl.node[a], pl.node[b] = pl.node[b], pl.node[a]
+			pl.part[pl.node[a]], pl.part[pl.node[b]] = a, b
+			if cost += 2 * change; cost < least {
+				least = cost
+				copy(best, pl.node)
+			}
+		}
+		heat *= 0.95
+	}
+	return best
+}
