@@ -1,0 +1,133 @@
+package node
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/tramsim/tram/channel"
+	"github.com/tramsim/tram/router"
+	"github.com/tramsim/tram/topologies"
+)
+
+// Config describes a run.
+type Config struct {
+	Machine *topologies.Graph
+
+	// Input is given to every node.
+	Input []byte
+
+	// Program runs on each node that is in this process. A machine of one node
+	// always is, whatever Processes says.
+	Program Program
+
+	// Processes makes each node a worker process, which runs the program that
+	// this executable gives to Serve.
+	Processes bool
+
+	// OnReport, if set, receives what the nodes report, one call at a time and
+	// in order for each node. It may keep msg. A slow one slows the reporters
+	// down, and an error ends the run and is returned as it is.
+	OnReport func(node int, msg []byte) error
+}
+
+func (c Config) check() error {
+	if c.Machine == nil {
+		return errors.New("node: no machine given")
+	}
+	if err := c.Machine.CheckMachine(); err != nil {
+		return err
+	}
+	workers := c.Processes && c.Machine.Len() > 1
+	if workers && IsWorker() {
+		return errors.New("node: a worker process cannot start workers; " + serveHint)
+	}
+	if !workers && c.Program == nil {
+		return errors.New("node: no Program given for the nodes in this process")
+	}
+	return nil
+}
+
+// Stats describes a run that succeeded.
+type Stats struct {
+	Boot      time.Duration      // from the call of Run until every node was wired
+	Forwarded uint64             // frames relayed by a node in between
+	Links     []router.LinkStats // each direction of each link, ordered by sender
+}
+
+// Run boots the machine and returns when every node's program has returned and
+// all reports have been handled, or at the first failure. The error is then the
+// cause of ctx, that of OnReport, or an [*Error] that names a node.
+//
+// Run leaves no process behind, and no goroutine other than that of a program
+// in this process that ignores its context for two seconds.
+func Run(ctx context.Context, c Config) (Stats, error) {
+	if err := c.check(); err != nil {
+		return Stats{}, err
+	}
+	if ctx.Err() != nil {
+		return Stats{}, context.Cause(ctx)
+	}
+	ctx, end := context.WithCancelCause(ctx)
+	defer end(errRunOver)
+	reports := &reporter{ctx: ctx, end: end, handle: c.OnReport}
+	defer reports.close()
+	if c.Machine.Len() == 1 {
+		return Stats{}, runAlone(ctx, end, c, reports)
+	}
+	return runMachine(ctx, end, c, reports)
+}
+
+// cores is how many goroutines this computer lets us run at once.
+func cores() int { return min(runtime.GOMAXPROCS(0), runtime.NumCPU()) }
+
+// runAlone runs a machine of one node, which needs no sockets.
+func runAlone(ctx context.Context, end context.CancelCauseFunc, c Config, reports *reporter) error {
+	sw, err := channel.NewSwitch(channel.Config{Procs: cores(), Spin: true})
+	if err != nil {
+		return err
+	}
+	n := &Node{machine: c.Machine, input: c.Input, sw: sw, report: func(msg []byte) error {
+		return reports.deliver(0, bytes.Clone(msg))
+	}}
+	program := startTask(func() error { return c.Program(ctx, n) })
+	defer program.finish()
+	defer sw.Close()
+	select {
+	case <-program.done:
+		if program.err != nil {
+			end(blame(c.Machine, 0, program.err))
+		}
+	case <-ctx.Done():
+	}
+	return context.Cause(ctx)
+}
+
+// A reporter calls OnReport one call at a time, and never once the run has ended.
+type reporter struct {
+	ctx    context.Context
+	end    context.CancelCauseFunc
+	handle func(node int, msg []byte) error
+	mu     sync.Mutex
+}
+
+func (r *reporter) deliver(node int, msg []byte) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.ctx.Err() == nil && r.handle != nil {
+		if err := protect(func() error { return r.handle(node, msg) }); err != nil {
+			r.end(err)
+		}
+	}
+	return context.Cause(r.ctx)
+}
+
+// close waits for a call in progress.
+func (r *reporter) close() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.end(errRunOver)
+}

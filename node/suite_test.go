@@ -1,0 +1,104 @@
+package node_test
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"testing"
+	"time"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gleak"
+
+	"github.com/tramsim/tram/node"
+	"github.com/tramsim/tram/topologies"
+)
+
+// roleVariable makes this test binary play something other than a good worker
+// or the test suite.
+const roleVariable = "NODE_TEST_ROLE"
+
+func TestMain(m *testing.M) {
+	switch role := os.Getenv(roleVariable); {
+	case role == "monitor" && !node.IsWorker(), role == "forgetful":
+		os.Exit(playMonitor())
+	case role == "asleep":
+		time.Sleep(time.Minute)
+	case role == "doomed" && os.Args[2] == "2":
+		self, _ := os.FindProcess(os.Getpid())
+		_ = self.Kill()
+		time.Sleep(time.Minute)
+	case node.IsWorker():
+		node.Serve(program)
+	default:
+		os.Exit(m.Run())
+	}
+}
+
+// playMonitor runs three workers that loop for ever, and prints their pids.
+func playMonitor() int {
+	machine, err := topologies.Parse("ring:3")
+	if err == nil {
+		_, err = node.Run(context.Background(), node.Config{
+			Machine: machine, Processes: true, Input: job{Name: "loop"}.input(),
+			OnReport: func(_ int, pid []byte) error {
+				_, err := fmt.Printf("%s\n", pid)
+				return err
+			},
+		})
+	}
+	if err != nil {
+		return 3
+	}
+	return 0
+}
+
+func TestNode(t *testing.T) {
+	RegisterFailHandler(Fail)
+	SetDefaultEventuallyTimeout(10 * time.Second)
+	RunSpecs(t, "node")
+}
+
+var _ = BeforeEach(func() {
+	before := gleak.Goroutines()
+	DeferCleanup(func() { Eventually(gleak.Goroutines).ShouldNot(gleak.HaveLeaked(before)) })
+})
+
+// A trial is a run of the tests' program, and what its nodes reported.
+type trial struct {
+	node.Config
+	reports [][]string // by node
+}
+
+func newTrial(spec string, processes bool, j job) *trial {
+	GinkgoHelper()
+	machine, err := topologies.Parse(spec)
+	Expect(err).NotTo(HaveOccurred())
+	t := &trial{reports: make([][]string, machine.Len())}
+	t.Config = node.Config{Machine: machine, Input: j.input(), Program: program, Processes: processes, OnReport: t.record}
+	return t
+}
+
+func (t *trial) record(id int, msg []byte) error {
+	t.reports[id] = append(t.reports[id], string(msg))
+	return nil
+}
+
+func (t *trial) run(ctx context.Context) (node.Stats, error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
+	defer cancel()
+	return node.Run(ctx, t.Config)
+}
+
+// onceAllReported calls f in OnReport, when every node has made its first report.
+func (t *trial) onceAllReported(f func()) {
+	missing := len(t.reports)
+	t.OnReport = func(id int, msg []byte) error {
+		err := t.record(id, msg)
+		if missing--; missing == 0 {
+			f()
+		}
+		return err
+	}
+}

@@ -1,0 +1,52 @@
+package router
+
+import (
+	"bufio"
+	"encoding/binary"
+	"io"
+	"net"
+)
+
+// readBuffer lets one system call fetch a typical batch whole; yamux's own
+// buffer is only 4 KB.
+const readBuffer = 32 << 10
+
+// A linkConn is a connection as yamux sees it, tuned for latency. yamux reads
+// it from one goroutine and writes it from one other.
+type linkConn struct {
+	io.Reader
+	conn net.Conn
+	held []byte // a header that awaits its body
+}
+
+func newLinkConn(conn net.Conn, p *poller) *linkConn {
+	return &linkConn{Reader: bufio.NewReaderSize(p.reader(conn), readBuffer), conn: conn}
+}
+
+// Write joins yamux's two writes for a data frame into one. Apart, they would
+// be two system calls, two segments and often two wake-ups of the peer.
+func (c *linkConn) Write(p []byte) (int, error) {
+	if len(c.held) == 0 {
+		if !announcesBody(p) {
+			return c.conn.Write(p)
+		}
+		c.held = append(c.held, p...)
+		return len(p), nil
+	}
+	joined := append(c.held, p...)
+	c.held = joined[:0]
+	if _, err := c.conn.Write(joined); err != nil {
+		return 0, err
+	}
+	return len(p), nil
+}
+
+func (c *linkConn) Close() error { return c.conn.Close() }
+
+// announcesBody reports whether p is the header of a data frame that is not
+// empty. yamux's specification lays a header out as version (1 byte), type (1),
+// flags (2), stream (4) and length (4).
+func announcesBody(p []byte) bool {
+	const headerSize, typeData = 12, 0
+	return len(p) == headerSize && p[1] == typeData && binary.BigEndian.Uint32(p[8:]) > 0
+}

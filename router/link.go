@@ -1,0 +1,97 @@
+package router
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"github.com/hashicorp/yamux"
+)
+
+// streamWindow bounds the bytes that a node buffers for one incoming stream.
+// Every half window costs a write in the other direction.
+const streamWindow = 1 << 20
+
+// A link is the connection to one neighbour.
+type link struct {
+	peer          int
+	conn          *linkConn
+	session       *yamux.Session
+	frames, bytes atomic.Uint64 // sent
+}
+
+func (l *link) open(self int) (err error) {
+	// No timeouts: a link cannot tell a dead peer from a busy or suspended one.
+	// That judgement belongs to whoever watches the whole machine.
+	c := yamux.DefaultConfig()
+	c.EnableKeepAlive = false
+	c.StreamOpenTimeout = 0
+	c.ConnectionWriteTimeout = 10 * 365 * 24 * time.Hour // it cannot be turned off
+	c.MaxStreamWindowSize = streamWindow
+	c.LogOutput = io.Discard
+	if self < l.peer {
+		l.session, err = yamux.Client(l.conn, c)
+	} else {
+		l.session, err = yamux.Server(l.conn, c)
+	}
+	return err
+}
+
+// explain replaces a stream's error, which says only that the session has
+// ended, with the reason why it did.
+func (l *link) explain(err error) error {
+	if errors.Is(err, errMalformed) || l.session == nil {
+		return err
+	}
+	for l.session.IsClosed() {
+		// Once the backlog is empty, this is how yamux gives its reason.
+		if _, reason := l.session.AcceptStream(); reason != nil {
+			err = reason
+			break
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return errHungUp
+	}
+	return err
+}
+
+var errHungUp = errors.New("closed by the other end")
+
+// A LinkError reports the end of the link to a neighbour.
+type LinkError struct {
+	Peer int
+	Err  error
+
+	peerName string
+}
+
+func (e *LinkError) Error() string {
+	return fmt.Sprintf("the link to node %s failed: %v", e.peerName, e.Err)
+}
+
+func (e *LinkError) Unwrap() error { return e.Err }
+
+// Stats counts a router's traffic so far.
+type Stats struct {
+	Forwarded uint64      // frames relayed for other nodes
+	Links     []LinkStats // in the order of the node's neighbours
+}
+
+// LinkStats counts one direction of a link, relayed frames included. Bytes
+// include the frames' headers but not those of yamux and TCP.
+type LinkStats struct {
+	From, To      int
+	Frames, Bytes uint64
+}
+
+// Stats returns what this router has sent.
+func (r *Router) Stats() Stats {
+	s := Stats{Forwarded: r.forwarded.Load()}
+	for _, l := range r.links {
+		s.Links = append(s.Links, LinkStats{From: r.self, To: l.peer, Frames: l.frames.Load(), Bytes: l.bytes.Load()})
+	}
+	return s
+}

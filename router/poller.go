@@ -1,0 +1,154 @@
+package router
+
+import (
+	"errors"
+	"io"
+	"net"
+	"os"
+	"runtime"
+	"sync/atomic"
+	"syscall"
+	"time"
+)
+
+const (
+	// spinPolls failed polls take a millisecond or two. The budget is a count
+	// and not a time, because a computing goroutine may hold the only processor
+	// for long between two polls, and that is not idleness.
+	spinPolls = 3000
+
+	// Without Spin, poll rouses the readers no more often than this times their
+	// number, which keeps their cost to a few per cent.
+	rouseInterval = 40 * time.Microsecond
+)
+
+var clockStart = time.Now()
+
+// A poller decides when a router's socket readers poll and when they park.
+//
+// The Go runtime asks the network about parked readers only when it has nothing
+// else to run, or every 10 ms. One spinning reader would therefore deafen the
+// node to its other links. So all share one budget: they park together, and
+// traffic on any link rouses them all.
+type poller struct {
+	spin    bool
+	sockets []*socket    // fixed before any of them is read
+	misses  atomic.Int32 // failed polls since the last sign of activity
+	parked  atomic.Int32 // sockets whose parked flag is set
+	roused  atomic.Int64 // when poll last roused them, since clockStart
+}
+
+// reader returns the best way to read conn: conn itself, unless it is a socket
+// that can be polled.
+func (p *poller) reader(conn net.Conn) io.Reader {
+	sc, ok := conn.(syscall.Conn)
+	if !ok || !canPoll {
+		return conn
+	}
+	raw, err := sc.SyscallConn()
+	if err != nil {
+		return conn
+	}
+	s := &socket{poller: p, conn: conn, raw: raw}
+	s.attempt = s.try
+	p.sockets = append(p.sockets, s)
+	return s
+}
+
+// active renews the spinning budget.
+func (p *poller) active() {
+	if p.spin {
+		p.misses.Store(0)
+		p.rouse()
+	}
+}
+
+func (p *poller) poll() {
+	if p.spin {
+		p.active()
+	} else if now := time.Since(clockStart); now-time.Duration(p.roused.Load()) > rouseInterval*time.Duration(len(p.sockets)) {
+		p.roused.Store(int64(now))
+		p.rouse()
+	}
+	runtime.Gosched()
+}
+
+// rouse makes every parked reader runnable, by the only means that the net
+// package offers: a deadline that has passed.
+func (p *poller) rouse() {
+	if p.parked.Load() == 0 {
+		return
+	}
+	for _, s := range p.sockets {
+		if s.unpark() {
+			_ = s.conn.SetReadDeadline(clockStart) // fails only if closed, which wakes the reader too
+		}
+	}
+}
+
+// A socket reads one connection under a poller's rules.
+type socket struct {
+	poller *poller
+	conn   net.Conn
+	raw    syscall.RawConn
+	parked atomic.Bool
+
+	// The argument and results of try live here, and attempt is try bound once,
+	// so that a read allocates no closure.
+	attempt func(fd uintptr) bool
+	buf     []byte
+	n       int
+	err     error
+}
+
+func (s *socket) Read(buf []byte) (int, error) {
+	s.buf = buf
+	for {
+		if s.poller.spin {
+			// Yield before the first poll too: what the last read delivered has
+			// a consumer waiting, and the socket is most likely empty.
+			runtime.Gosched()
+		}
+		err := s.raw.Read(s.attempt)
+		s.unpark()
+		switch {
+		case errors.Is(err, os.ErrDeadlineExceeded): // roused
+			if err := s.conn.SetReadDeadline(time.Time{}); err != nil {
+				return 0, err
+			}
+		case err != nil:
+			return 0, err
+		case s.err != nil:
+			return 0, s.err
+		case s.n > 0:
+			s.poller.active()
+			return s.n, nil
+		}
+	}
+}
+
+// try polls once. Returning false parks the reader until the socket is readable.
+func (s *socket) try(fd uintptr) bool {
+	s.n, s.err = readNow(fd, s.buf)
+	if s.n > 0 || s.err != nil {
+		return true
+	}
+	p := s.poller
+	if p.spin && p.misses.Load() < spinPolls {
+		p.misses.Add(1)
+		return true
+	}
+	if !s.parked.Swap(true) {
+		p.parked.Add(1)
+	}
+	return false
+}
+
+// unpark clears the parked flag and reports whether it was set.
+func (s *socket) unpark() bool {
+	if !s.parked.Load() || !s.parked.Swap(false) {
+		return false
+	}
+	s.poller.parked.Add(-1)
+	return true
+}
