@@ -121,8 +121,9 @@ func (t *tiler) tileNodes(r region, nodes []int) {
 // tileLPs shares r equally among count LPs, numbered from first.
 func (t *tiler) tileLPs(r region, first, count int) {
 	cells := r.cells()
-	if count == 1 || cells <= 2*count {
-		// Tiles of a cell or two have no shape to get right.
+	// Tiles of a cell or two have no shape to get right. Among very many LPs,
+	// neither are the last few cuts worth their time.
+	if count == 1 || cells <= 2*count || cells <= 64 && len(t.shares)*t.perNode > 1<<15 {
 		i := int64(0)
 		r.eachRun(t.shape, func(run span) {
 			for e := run.lo; e < run.hi; e++ {

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -47,6 +48,7 @@ var strategies = []strategy{
 	{"strip", strip},
 	{"round-robin", roundRobin},
 	{"random", random},
+	{"graph", byGraph},
 }
 
 // Names lists the strategies of [Place], the usual one first.
@@ -81,7 +83,10 @@ func Place(strategy string, p Problem) ([]int32, error) {
 			return s.place(p)
 		}
 	}
-	return nil, suggest.Unknown("mapping", strategy, Names())
+	if textfile.IsPath(strategy) {
+		return readFile(strategy, p)
+	}
+	return nil, fmt.Errorf("%w; or give the path of a file", suggest.Unknown("mapping", strategy, Names()))
 }
 
 func (p Problem) check() error {

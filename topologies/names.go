@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/internal/textfile"
 )
 
 const (
@@ -18,25 +19,31 @@ const (
 	minSpeed, maxSpeed = 1e-6, 1e6
 )
 
-// Find returns the node with the given name or, failing that, number.
+// Find returns the node with the given name or, failing that, number. A node
+// whose name is a number answers only to that.
 func (g *Graph) Find(name string) (int, error) {
 	name = cleanName(name)
 	if i, ok := g.byName[name]; ok {
 		return i, nil
 	}
-	if i, err := strconv.Atoi(name); err == nil {
-		if i < 0 || i >= g.Len() {
-			return 0, fmt.Errorf("no node %d in %s, whose nodes are 0 to %d", i, g, g.Len()-1)
-		}
+	number, err := textfile.ParseInt(name)
+	if i, ok := g.byName[strconv.FormatInt(number, 10)]; ok && err == nil {
 		return i, nil
 	}
-	return 0, unknownNode(name, g.nodes)
+	// Among nodes named 1 to 4, "0" is a mistake and not the first of them.
+	if err != nil || number < 0 || number >= int64(g.Len()) || isNumber(g.Name(int(number))) {
+		return 0, unknownNode(name, g.nodes)
+	}
+	return int(number), nil
 }
 
 func unknownNode(name string, nodes []node) error {
 	names := make([]string, len(nodes))
 	for i, nd := range nodes {
 		names[i] = nd.name
+	}
+	if isNumber(name) && len(names) > 0 { // the nearest spelling of a number is no help
+		return fmt.Errorf("no node %s among the %d from %q to %q", name, len(names), names[0], names[len(names)-1])
 	}
 	return suggest.Unknown("node", name, names)
 }

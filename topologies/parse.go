@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/internal/textfile"
 )
 
 // A generator makes a family of graphs from the text after the colon.
@@ -37,7 +38,8 @@ var generators = []generator{
 //	random:N,DEGREE[,SEED]                              connected, the same every time
 //	N                                                   the same as full:N
 //
-// Case and spaces do not matter. Anything else is the path of a file.
+// Case and spaces do not matter. Anything else is the path of a file in one of
+// the [Formats], or "-" for standard input.
 func Parse(spec string) (*Graph, error) {
 	spec = strings.TrimSpace(spec)
 	if spec == "" {
@@ -48,10 +50,10 @@ func Parse(spec string) (*Graph, error) {
 	if _, err := strconv.ParseFloat(spec, 64); err == nil || errors.Is(err, strconv.ErrRange) {
 		kind, arg = "full", spec
 	}
-	var names []string
+	var kinds []string
 	for _, gen := range generators {
-		names = append(names, gen.name)
-		if gen.name != kind {
+		kinds = append(kinds, gen.name)
+		if gen.name != kind || arg == "" && textfile.IsPath(spec) {
 			continue
 		}
 		if arg == "" {
@@ -64,7 +66,13 @@ func Parse(spec string) (*Graph, error) {
 		g.spec = kind + ":" + g.spec
 		return g, nil
 	}
-	return nil, suggest.Unknown("topology", kind, names)
+	if textfile.IsPath(spec) {
+		return readFile(spec)
+	}
+	if _, err := parseSides(spec); err == nil {
+		return nil, fmt.Errorf("topology %q needs a kind, as in torus:%s or mesh:%[2]s", spec, kind)
+	}
+	return nil, fmt.Errorf("%w; write KIND:SIZE or the path of a file", suggest.Unknown("topology", kind, kinds))
 }
 
 // maxDimensions is as many sides of 2 as a size can hold.

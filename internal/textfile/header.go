@@ -16,6 +16,13 @@ const (
 	maxTitle   = 100 // lines above the header, not counting comments
 )
 
+// HasHeader reports whether Table would find a header with these columns.
+func HasHeader(text []byte, required []string) bool {
+	t := &table{rest: text, names: required}
+	header, _ := t.findHeader(len(required))
+	return header != nil
+}
+
 // findHeader reads up to the header, sets the table's layout from it and returns it.
 func (t *table) findHeader(required int) ([]byte, error) {
 	wanted := strings.Join(t.names[:required], ",")

@@ -10,6 +10,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -47,6 +48,13 @@ func Name(path string) string {
 		return "standard input"
 	}
 	return path
+}
+
+// IsPath reports whether a word that could be a name or a path is meant as a
+// path: it is "-", it has a folder or an extension, or such a file exists.
+func IsPath(word string) bool {
+	info, err := os.Stat(word)
+	return word == "-" || strings.ContainsAny(word, `./\`) || err == nil && !info.IsDir()
 }
 
 func load(path string, limit int) ([]byte, error) {

@@ -81,10 +81,20 @@ func Table(name string, text []byte, required, optional []string, row func(r Row
 		err = t.rows(header, row)
 	}
 	if err != nil {
-		return fmt.Errorf("%s:%d: %w", name, max(t.line, 1), err)
+		return &LineError{Name: name, Line: max(t.line, 1), Err: err}
 	}
 	return nil
 }
+
+// A LineError is a mistake at one line of a table.
+type LineError struct {
+	Name string
+	Line int
+	Err  error
+}
+
+func (e *LineError) Error() string { return fmt.Sprintf("%s:%d: %v", e.Name, e.Line, e.Err) }
+func (e *LineError) Unwrap() error { return e.Err }
 
 func (t *table) rows(header []byte, row func(r Row) error) error {
 	for len(t.rest) > 0 {

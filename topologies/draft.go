@@ -1,0 +1,229 @@
+package topologies
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A lineError is a mistake at a known line of a file.
+type lineError struct {
+	line int
+	err  error
+}
+
+func (e *lineError) Error() string { return fmt.Sprintf("%d: %v", e.line, e.err) }
+func (e *lineError) Unwrap() error { return e.err }
+
+func atLine(line int, err error) error {
+	if err == nil {
+		return nil
+	}
+	return &lineError{line, err}
+}
+
+func errorAt(line int, format string, args ...any) error {
+	return &lineError{line, fmt.Errorf(format, args...)}
+}
+
+// A draft is a graph being read from a file. All readers go through it, so
+// they agree on limits, on attributes and on what a repeated link means.
+type draft struct {
+	nodes  []node
+	links  []Link
+	routes []route
+	notes  []string
+
+	byName             map[string]int
+	byEnds             map[[2]int]int
+	repeats, selfLinks int
+}
+
+func newDraft() *draft {
+	return &draft{byName: map[string]int{}, byEnds: map[[2]int]int{}}
+}
+
+// note records, once, something in the file that the graph leaves out.
+func (d *draft) note(text string) {
+	if !slices.Contains(d.notes, text) {
+		d.notes = append(d.notes, text)
+	}
+}
+
+// node returns the named node, adding it if it is new.
+func (d *draft) node(name string) (int, error) {
+	name = cleanName(name)
+	if i, ok := d.byName[name]; ok {
+		return i, nil
+	}
+	nd := node{name: name, speed: 1}
+	if err := cmp.Or(nd.check(), checkSize(len(d.nodes)+1, 0)); err != nil {
+		return 0, err
+	}
+	d.byName[name] = len(d.nodes)
+	d.nodes = append(d.nodes, nd)
+	return len(d.nodes) - 1, nil
+}
+
+// set applies an attribute. Keys that mean nothing to us are ignored.
+func (nd *node) set(key, value string) error {
+	value = strings.TrimSpace(value)
+	switch {
+	case value == "":
+	case key == "host":
+		nd.host = value
+	case key == "speed":
+		speed, err := strconv.ParseFloat(value, 64)
+		if err != nil {
+			return fmt.Errorf("speed %.40q of node %q is not a number such as 2 or 0.5", value, nd.name)
+		}
+		nd.speed = speed
+	}
+	return nd.check()
+}
+
+// set applies an attribute. Keys that mean nothing to us are ignored.
+func (l *Link) set(key, value string) (err error) {
+	switch {
+	case strings.TrimSpace(value) == "":
+	case key == "delay":
+		l.Delay, err = ParseDelay(value)
+	case key == "rate":
+		l.Rate, err = ParseRate(value)
+	}
+	return err
+}
+
+// link adds a link. Other tools' files list links from both ends, in parallel
+// and from a node to itself; none of that changes who can talk to whom.
+func (d *draft) link(l Link) error {
+	if l.A == l.B {
+		d.selfLinks++
+		return nil
+	}
+	ends := [2]int{min(l.A, l.B), max(l.A, l.B)}
+	i, repeated := d.byEnds[ends]
+	if !repeated {
+		d.byEnds[ends] = len(d.links)
+		d.links = append(d.links, l)
+		return checkSize(len(d.nodes), len(d.links))
+	}
+	old := &d.links[i]
+	old.Delay, old.Rate = cmp.Or(old.Delay, l.Delay), cmp.Or(old.Rate, l.Rate)
+	if l.Delay != 0 && l.Delay != old.Delay || l.Rate != 0 && l.Rate != old.Rate {
+		return fmt.Errorf("nodes %q and %q are linked twice, with different delays or rates", d.nodes[l.A].name, d.nodes[l.B].name)
+	}
+	d.repeats++
+	return checkSize(len(d.nodes), d.repeats/2)
+}
+
+// linkNamed adds l between two nodes, which it adds if they are new.
+func (d *draft) linkNamed(a, b string, l Link) (err error) {
+	if l.A, err = d.node(a); err != nil {
+		return err
+	}
+	if l.B, err = d.node(b); err != nil {
+		return err
+	}
+	return d.link(l)
+}
+
+func (d *draft) finish(spec string) (*Graph, error) {
+	if d.repeats > 0 {
+		d.note(fmt.Sprintf("links given more than once count once (%d repeated)", d.repeats))
+	}
+	if d.selfLinks > 0 {
+		d.note(fmt.Sprintf("links from a node to itself are left out (%d)", d.selfLinks))
+	}
+	d.sortNumbers()
+	g, err := (&Graph{spec: spec, nodes: d.nodes, links: d.links, routes: d.routes, notes: d.notes}).seal()
+	if err != nil {
+		return nil, err
+	}
+	for _, wraps := range []bool{false, true} {
+		if sides := g.guessSides(wraps); sides != nil && g.isGrid(sides, wraps) {
+			g.shape, g.wraps = sides, wraps
+			break
+		}
+	}
+	return g, nil
+}
+
+// wholeNumber reads a name that is a number in its one usual spelling.
+func wholeNumber(name string) (int, bool) {
+	n, err := strconv.Atoi(name)
+	return n, err == nil && n >= 0 && strconv.Itoa(n) == name
+}
+
+// sortNumbers puts nodes that are all named by numbers in that order, so that
+// node "3" of the nodes 0 to n-1 is node 3 wherever the file first names it.
+func (d *draft) sortNumbers() {
+	values := make([]int, len(d.nodes))
+	for i, nd := range d.nodes {
+		var ok bool
+		if values[i], ok = wholeNumber(nd.name); !ok {
+			return
+		}
+	}
+	sorted, old := slices.Sorted(slices.Values(values)), slices.Clone(d.nodes)
+	moved := make([]int, len(old))
+	for i, nd := range old {
+		moved[i], _ = slices.BinarySearch(sorted, values[i])
+		d.nodes[moved[i]] = nd
+	}
+	for i, l := range d.links {
+		d.links[i].A, d.links[i].B = moved[l.A], moved[l.B]
+	}
+	for i, r := range d.routes {
+		d.routes[i] = route{moved[r.at], moved[r.to], moved[r.via]}
+	}
+}
+
+// guessSides returns the only grid that node 0 could be the corner of. Along
+// each side it has a neighbour one stride away and, if the side wraps, another
+// one stride short of the next side's stride.
+func (g *Graph) guessSides(wraps bool) []int {
+	marks := append(g.Neighbours(0), g.Len())
+	if marks[0] != 1 {
+		return nil
+	}
+	var sides []int
+	for stride := 1; len(marks) > 1; stride = marks[0] {
+		marks = marks[1:]
+		if wraps && len(marks) > 1 && marks[0]+stride == marks[1] {
+			marks = marks[1:]
+		}
+		if marks[0]%stride != 0 {
+			return nil
+		}
+		sides = append(sides, marks[0]/stride)
+	}
+	return sides
+}
+
+// An attribute is a stated property of a node or a link, as files spell it.
+type attribute struct{ key, value string }
+
+func (nd node) attributes() []attribute {
+	var list []attribute
+	if nd.host != "" {
+		list = append(list, attribute{"host", nd.host})
+	}
+	if nd.speed != 1 {
+		list = append(list, attribute{"speed", formatFloat(nd.speed)})
+	}
+	return list
+}
+
+func (l Link) attributes() []attribute {
+	var list []attribute
+	if l.Delay != 0 {
+		list = append(list, attribute{"delay", formatDelay(l.Delay)})
+	}
+	if l.Rate != 0 {
+		list = append(list, attribute{"rate", FormatRate(l.Rate)})
+	}
+	return list
+}

@@ -1,0 +1,188 @@
+package topologies
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/tramsim/tram/internal/textfile"
+)
+
+// readEdges reads a table whose header names the two ends, or else bare lines
+// of "u v [weight]".
+func readEdges(d *draft, text []byte) error {
+	head := text[:min(len(text), 1<<14)]
+	for _, ends := range [][]string{{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"node1", "node2"}} {
+		if textfile.HasHeader(head, ends) {
+			return readEdgeTable(d, text, ends)
+		}
+	}
+	return readEdgeLines(d, text)
+}
+
+func readEdgeTable(d *draft, text []byte, ends []string) error {
+	optional := []string{"delay", "rate"}
+	err := textfile.Table("", text, ends, optional, func(r textfile.Row) error {
+		if !r.Has(0) || !r.Has(1) {
+			return fmt.Errorf("a link needs both %s and %s", ends[0], ends[1])
+		}
+		var l Link
+		for i, key := range optional {
+			if err := l.set(key, r.Text(2+i)); err != nil {
+				return err
+			}
+		}
+		return d.linkNamed(edgeName(r.Name(0)), edgeName(r.Name(1)), l)
+	})
+	if located := (*textfile.LineError)(nil); errors.As(err, &located) {
+		return atLine(located.Line, located.Err)
+	}
+	return err
+}
+
+// edgeName undoes what a numeric tool does to whole numbers: 12.0 is node 12.
+func edgeName(name string) string {
+	if whole, ok := strings.CutSuffix(name, ".0"); ok {
+		if _, ok := wholeNumber(whole); ok {
+			return whole
+		}
+	}
+	if len(name) > 4 && name[len(name)-4:len(name)-2] == "e+" { // as NumPy saves them
+		if n, err := textfile.ParseInt(name); err == nil {
+			return strconv.FormatInt(n, 10)
+		}
+	}
+	return name
+}
+
+// edgeSyntax matches a line whose columns are parted by spaces, and one parted
+// by commas, semicolons or tabs, whose names may then hold spaces. The groups
+// are the two ends and the weight, which NetworkX writes as a {dictionary}.
+var edgeSyntax = sync.OnceValues(func() (spaced, delimited *regexp.Regexp) {
+	const (
+		quoted = `"(?:[^"]|"")*"`
+		word   = `(` + quoted + `|[^\s,;"#]+)`
+		phrase = `(` + quoted + `|[^\s,;"#](?:[^\t,;"#]*[^\s,;"#])?)`
+		weight = `("?[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?"?|\{.*\})`
+		mark   = ` *[,;\t]\s*`
+		end    = `[\s,;]*(?:#.*)?$`
+	)
+	return regexp.MustCompile(`^` + word + `\s+(?:(?:--?|<?->)\s+)?` + word + `(?:\s+` + weight + `)?` + end),
+		regexp.MustCompile(`^` + phrase + mark + phrase + `(?:` + mark + weight + `)?` + end)
+})
+
+// An edgeLine is the names on one line of a bare edge list.
+type edgeLine struct {
+	line int
+	a, b string
+}
+
+func readEdgeLines(d *draft, text []byte) error {
+	var edges []edgeLine
+	number := 0
+	for line := range strings.Lines(string(text)) {
+		number++
+		line = strings.TrimSpace(strings.ReplaceAll(line, "\u00a0", " "))
+		if strings.Trim(line, ",;\t ") == "" || line[0] == '#' || line[0] == '%' || strings.HasPrefix(line, "//") {
+			continue
+		}
+		match := matchEdge(line)
+		if match == nil {
+			return errorAt(number, `expected two nodes and perhaps a weight, as in "a b 1.5", but found %.60q`, line)
+		}
+		if match[3] != "" && match[3] != "{}" {
+			d.note("edge weights are left out")
+		}
+		edges = append(edges, edgeLine{number, unquoteEdge(match[1]), unquoteEdge(match[2])})
+		if err := checkSize(1, len(edges)/2); err != nil {
+			return atLine(number, err)
+		}
+	}
+	if len(edges) > 1 && isHeading(edges[0], edges[1:]) {
+		return errorAt(edges[0].line, `this looks like a heading, not a link; start it with #, or put the header "source target" above a real link`)
+	}
+	for _, e := range edges {
+		if err := d.linkNamed(e.a, e.b, Link{}); err != nil {
+			return atLine(e.line, err)
+		}
+	}
+	return nil
+}
+
+func matchEdge(line string) []string {
+	if len(line) > 1<<12 {
+		return nil
+	}
+	spaced, delimited := edgeSyntax()
+	bySpaces := spaced.FindStringSubmatch(line)
+	if bySpaces != nil && (!strings.Contains(line, "\t") || isNumber(bySpaces[1]) && isNumber(bySpaces[2])) {
+		return bySpaces
+	}
+	if byMarks := delimited.FindStringSubmatch(line); byMarks != nil {
+		return byMarks
+	}
+	return bySpaces
+}
+
+func unquoteEdge(word string) string {
+	if word[0] == '"' {
+		word = strings.ReplaceAll(word[1:len(word)-1], `""`, `"`)
+	}
+	return edgeName(word)
+}
+
+func isNumber(name string) bool {
+	_, ok := wholeNumber(name)
+	return ok
+}
+
+// isHeading recognises a first line that would otherwise be taken for a link:
+// two words above nothing but numbers, or the counts of nodes and links.
+func isHeading(first edgeLine, rest []edgeLine) bool {
+	nodes, highest := map[int]bool{}, 0
+	for _, e := range rest {
+		a, aOK := wholeNumber(e.a)
+		b, bOK := wholeNumber(e.b)
+		if !aOK || !bOK {
+			return false
+		}
+		nodes[a], nodes[b], highest = true, true, max(highest, a, b)
+	}
+	if !isNumber(first.a) && !isNumber(first.b) {
+		return true
+	}
+	return first.a == strconv.Itoa(len(nodes)) && first.b == strconv.Itoa(len(rest)) && highest <= len(nodes)
+}
+
+func writeEdges(out *bytes.Buffer, g *Graph) {
+	quote := func(name string) string {
+		if isPlainWord(name) {
+			return name
+		}
+		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	for _, l := range g.links {
+		fmt.Fprintf(out, "%s %s\n", quote(g.Name(l.A)), quote(g.Name(l.B)))
+	}
+}
+
+func writeCSV(out *bytes.Buffer, g *Graph) {
+	columns := []string{"source", "target"}
+	if g.details()&timings != 0 {
+		columns = append(columns, "delay", "rate")
+	}
+	out.WriteString(strings.Join(columns, ",") + "\n")
+	for _, l := range g.links {
+		cells := make([]string, len(columns))
+		cells[0], cells[1] = textfile.Cell(g.Name(l.A)), textfile.Cell(g.Name(l.B))
+		for _, a := range l.attributes() {
+			cells[slices.Index(columns, a.key)] = a.value
+		}
+		out.WriteString(strings.Join(cells, ",") + "\n")
+	}
+}

@@ -1,0 +1,202 @@
+package topologies
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/internal/textfile"
+)
+
+const (
+	maxFileSize = 32 << 20
+	maxNesting  = 64
+)
+
+var errNesting = fmt.Errorf("nested deeper than the limit of %d levels", maxNesting)
+
+// A format is one way to write a graph in a file.
+type format struct {
+	name       string
+	extensions []string
+	// signature matches a file of this format whose name does not tell.
+	signature string
+	// read returns errors made by atLine wherever a line is to blame.
+	read func(d *draft, text []byte) error
+	// write must escape names, and may drop only what drops says.
+	write func(out *bytes.Buffer, g *Graph)
+	drops detail
+}
+
+// Signatures are tried in this order. An edge list has none, and comes last.
+var formats = []format{
+	{"graphml", []string{".graphml", ".xml"}, `\A\s*<`, readGraphML, writeGraphML, routes},
+	{"dot", []string{".dot", ".gv"}, `(?im)^\s*(strict\s+)?(di)?graph(\s+("[^"]*"|[^\s"{\[]+))?\s*\{`, readDOT, writeDOT, routes},
+	{"gml", []string{".gml"}, `(?im)^\s*graph\s*\[`, readGML, writeGML, routes},
+	{"yaml", []string{".yaml", ".yml", ".json"}, `(?im)\A\s*\{|^\s*(format|nodes|links)\s*:`, readYAML, writeYAML, 0},
+	{"anynet", []string{".anynet"}, `(?im)^\s*(router|node)\s+\d+\s+(router|node)\s`, readAnynet, writeAnynet, routes | hosts | speeds | timings | names},
+	{"csv", []string{".csv", ".tsv"}, "", readEdges, writeCSV, routes | hosts | speeds | loners | order},
+	{"edgelist", []string{".edgelist", ".edges", ".el"}, "", readEdges, writeEdges, routes | hosts | speeds | timings | loners | order},
+}
+
+// Formats lists the file formats that are read and written.
+func Formats() []string {
+	list := make([]string, len(formats))
+	for i, f := range formats {
+		list[i] = f.name
+	}
+	return list
+}
+
+// FormatOf returns the format that a file's extension stands for, if any.
+func FormatOf(path string) (string, bool) {
+	f, ok := findFormat(filepath.Ext(path))
+	return f.name, ok
+}
+
+// findFormat takes a name, or an extension with or without its dot.
+func findFormat(name string) (format, bool) {
+	ext := "." + strings.TrimPrefix(strings.ToLower(strings.TrimSpace(name)), ".")
+	for _, f := range formats {
+		if slices.Contains(f.extensions, ext) {
+			return f, true
+		}
+	}
+	return format{}, false
+}
+
+func detectFormat(path string, text []byte) format {
+	if f, ok := findFormat(filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))); ok {
+		return f
+	}
+	head := text[:min(len(text), 1<<16)]
+	for _, f := range formats {
+		if f.signature != "" && regexp.MustCompile(f.signature).Match(head) {
+			return f
+		}
+	}
+	return formats[len(formats)-1]
+}
+
+func readFile(path string) (*Graph, error) {
+	text, err := textfile.ReadAtMost(path, maxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	return readText(textfile.Name(path), text)
+}
+
+// Decode reads a topology file that is already in memory. The name stands in
+// messages, and its extension or else the content tells the format.
+func Decode(name string, data []byte) (*Graph, error) {
+	text, err := textfile.Decode(data, maxFileSize)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return readText(name, text)
+}
+
+func readText(name string, text []byte) (*Graph, error) {
+	if len(bytes.TrimSpace(text)) == 0 {
+		return nil, fmt.Errorf("%s: the file is empty", name)
+	}
+	d := newDraft()
+	err := detectFormat(name, text).read(d, text)
+	var g *Graph
+	if err == nil {
+		g, err = d.finish(name)
+	}
+	var located *lineError
+	switch {
+	case errors.As(err, &located):
+		return nil, fmt.Errorf("%s:%w", name, located)
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return g, nil
+}
+
+// Notes lists what the graph's file held that the graph leaves out, such as
+// repeated links or edge weights.
+func (g *Graph) Notes() []string { return slices.Clone(g.notes) }
+
+// Write writes the graph in one of the [Formats]. It returns what the format
+// could not hold, such as "hosts". If that is nothing, reading the output gives
+// the same nodes, links and explicit routes.
+func (g *Graph) Write(w io.Writer, format string) (dropped []string, err error) {
+	f, ok := findFormat(format)
+	if !ok {
+		return nil, suggest.Unknown("topology format", format, Formats())
+	}
+	if f.drops&loners != 0 && len(g.links) == 0 {
+		return nil, fmt.Errorf("%s has no links, and format %s holds nothing else", g, f.name)
+	}
+	var out bytes.Buffer
+	f.write(&out, g)
+	if _, err := out.WriteTo(w); err != nil {
+		return nil, err
+	}
+	lost := g.details() & f.drops
+	for i, name := range detailNames {
+		if lost&(1<<i) != 0 {
+			dropped = append(dropped, name)
+		}
+	}
+	return dropped, nil
+}
+
+// A detail is a set of things that only some formats can hold.
+type detail uint
+
+const (
+	names detail = 1 << iota
+	order
+	loners
+	hosts
+	speeds
+	timings
+	routes
+)
+
+var detailNames = []string{
+	"node names", "the order of the nodes", "nodes without links", "hosts", "speeds", "link delays and rates", "explicit routes",
+}
+
+// details returns those that the graph has.
+func (g *Graph) details() detail {
+	var has detail
+	mark := func(d detail, present bool) {
+		if present {
+			has |= d
+		}
+	}
+	mark(routes, len(g.routes) > 0)
+	mark(names, !g.namedByNumbers())
+	for i, nd := range g.nodes {
+		mark(hosts, nd.host != "")
+		mark(speeds, nd.speed != 1)
+		mark(loners, len(g.adjacent[i]) == 0)
+	}
+	met := 0 // a list of links numbers named nodes as it meets them
+	for _, l := range g.links {
+		mark(timings, l.Delay != 0 || l.Rate != 0)
+		for _, end := range []int{l.A, l.B} {
+			mark(order, end > met && has&names != 0)
+			met = max(met, end+1)
+		}
+	}
+	return has
+}
+
+func (g *Graph) namedByNumbers() bool {
+	return !slices.ContainsFunc(g.nodes, func(nd node) bool {
+		_, ok := wholeNumber(nd.name)
+		return !ok
+	})
+}

@@ -1,0 +1,180 @@
+package topologies
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"html"
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// graphmlReader follows the XML as a stream, so that it knows each line.
+type graphmlReader struct {
+	records
+	open    []xml.StartElement
+	text    []byte // of the innermost element
+	graphs  int
+	keys    map[string]string      // a key's id to its name
+	preset  map[string][]attribute // the defaults for "node" and for "edge"
+	current *record                // the node or edge that is open
+}
+
+func readGraphML(d *draft, text []byte) error {
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(charset string, input io.Reader) (io.Reader, error) {
+		// The text is UTF-8 by now, which is right for these and for plain ASCII.
+		decoded := []string{"utf8", "utf-16", "utf-16le", "utf-16be", "utf-32", "iso-8859-1", "latin1", "latin-1", "windows-1252", "cp1252"}
+		if slices.Contains(decoded, strings.ToLower(charset)) || utf8.RuneCount(text) == len(text) {
+			return input, nil
+		}
+		return nil, errors.New("save the file as UTF-8")
+	}
+	r := graphmlReader{keys: map[string]string{}, preset: map[string][]attribute{}}
+	for {
+		line, _ := decoder.InputPos()
+		token, err := decoder.Token()
+		var syntax *xml.SyntaxError
+		switch {
+		case errors.Is(err, io.EOF) && r.graphs == 0:
+			return errors.New("no <graph> in the GraphML")
+		case errors.Is(err, io.EOF):
+			return r.fill(d)
+		case errors.As(err, &syntax):
+			return errorAt(syntax.Line, "not valid XML: %s", strings.Join(strings.Fields(syntax.Msg), " "))
+		case err != nil:
+			return atLine(line, err)
+		}
+		switch t := token.(type) {
+		case xml.StartElement:
+			err = r.start(t, line)
+		case xml.CharData:
+			r.text = append(r.text, t...)
+		case xml.EndElement:
+			err = r.end(line)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func xmlAttribute(e xml.StartElement, name string) string {
+	for _, a := range e.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
+}
+
+func (r *graphmlReader) parent() xml.StartElement {
+	if len(r.open) == 0 {
+		return xml.StartElement{}
+	}
+	return r.open[len(r.open)-1]
+}
+
+func (r *graphmlReader) start(e xml.StartElement, line int) error {
+	name, parent := e.Name.Local, r.parent().Name.Local
+	r.open, r.text = append(r.open, e), r.text[:0]
+	switch {
+	case len(r.open) > maxNesting:
+		return atLine(line, errNesting)
+	case parent == "" && name != "graphml":
+		return errorAt(line, "expected <graphml>, found <%.40s>", name)
+	case name == "key":
+		id := xmlAttribute(e, "id")
+		r.keys[id] = strings.ToLower(cmp.Or(xmlAttribute(e, "attr.name"), id))
+	case name == "graph":
+		if r.graphs++; r.graphs > 1 {
+			return errorAt(line, "a second or nested graph; a file holds one flat topology")
+		}
+	case name == "hyperedge":
+		return errorAt(line, "a hyperedge; a link joins exactly two nodes")
+	case name != "node" && name != "edge":
+	case parent != "graph":
+		return errorAt(line, "this <%s> is not directly inside the <graph>", name)
+	default:
+		r.current = &record{line: line}
+		for _, key := range []string{"id", "source", "target"} {
+			if err := r.current.add(line, key, xmlAttribute(e, key)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *graphmlReader) end(line int) error {
+	e := r.parent()
+	r.open = r.open[:len(r.open)-1]
+	switch name, parent := e.Name.Local, r.parent(); {
+	case name == "default" && parent.Name.Local == "key":
+		key := r.keys[xmlAttribute(parent, "id")]
+		for _, kind := range []string{"node", "edge"} {
+			known := slices.ContainsFunc(r.preset[kind], func(a attribute) bool { return a.key == key })
+			if domain := xmlAttribute(parent, "for"); !known && isGraphMLData(key) && (domain == kind || domain == "all" || domain == "") {
+				r.preset[kind] = append(r.preset[kind], attribute{key, cleanName(string(r.text))})
+			}
+		}
+	case r.current == nil:
+	case name == "data":
+		id := xmlAttribute(e, "key")
+		if key := cmp.Or(r.keys[id], id); isGraphMLData(key) {
+			return r.current.add(line, key, string(r.text))
+		}
+	case name == "NodeLabel" && r.current.get("name") == "": // where yEd keeps a node's text
+		return r.current.add(line, "name", string(r.text))
+	case name == "node", name == "edge":
+		done := *r.current
+		r.current = nil
+		for _, a := range r.preset[name] {
+			if done.get(a.key) == "" {
+				done.fields = append(done.fields, field{a, done.line})
+			}
+		}
+		return r.add(name, done)
+	}
+	return nil
+}
+
+// isGraphMLData leaves out data named id, source or target, which must not
+// pass for the XML attributes of those names.
+func isGraphMLData(key string) bool {
+	return slices.Contains(recordKeys, key) && key != "id" && key != "source" && key != "target"
+}
+
+func writeGraphML(out *bytes.Buffer, g *Graph) {
+	element := func(name, identity string, attributes []attribute) {
+		fmt.Fprintf(out, "    <%s %s", name, identity)
+		if len(attributes) == 0 {
+			out.WriteString("/>\n")
+			return
+		}
+		out.WriteString(">")
+		for _, a := range attributes {
+			fmt.Fprintf(out, `<data key="%s">%s</data>`, a.key, html.EscapeString(a.value))
+		}
+		fmt.Fprintf(out, "</%s>\n", name)
+	}
+	out.WriteString(xml.Header + `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+  <key id="label" for="node" attr.name="label" attr.type="string"/>
+  <key id="host" for="node" attr.name="host" attr.type="string"/>
+  <key id="speed" for="node" attr.name="speed" attr.type="double"/>
+  <key id="delay" for="edge" attr.name="delay" attr.type="string"/>
+  <key id="rate" for="edge" attr.name="rate" attr.type="string"/>
+  <graph edgedefault="undirected">
+`)
+	for i, nd := range g.nodes {
+		element("node", fmt.Sprintf(`id="n%d"`, i), append([]attribute{{"label", nd.name}}, nd.attributes()...))
+	}
+	for _, l := range g.links {
+		element("edge", fmt.Sprintf(`source="n%d" target="n%d"`, l.A, l.B), l.attributes())
+	}
+	out.WriteString("  </graph>\n</graphml>\n")
+}
