@@ -103,7 +103,7 @@ func greet(ctx context.Context, n *node.Node, _ job) error {
 	}
 	sum := 0
 	for range nodes {
-		msg, err := await(ctx, port)
+		_, msg, err := await(ctx, port)
 		if err != nil {
 			return err
 		}
@@ -121,7 +121,7 @@ func parting(ctx context.Context, n *node.Node, j job) error {
 		_, err := port.Offer(channel.Addr{Node: last}, make([]byte, j.Size))
 		return err
 	case last:
-		msg, err := await(ctx, port)
+		_, msg, err := await(ctx, port)
 		if err != nil {
 			return err
 		}
@@ -135,6 +135,7 @@ func parting(ctx context.Context, n *node.Node, j job) error {
 func lockStep(ctx context.Context, n *node.Node, j job) error {
 	port, msg := n.Switch().Port(0), make([]byte, j.Size)
 	neighbours := n.Machine().Neighbours(n.ID())
+	received := make([]int, n.Machine().Len())
 	start := time.Now()
 	for step := range j.Count {
 		for began := time.Now(); time.Since(began) < j.Work; {
@@ -145,22 +146,26 @@ func lockStep(ctx context.Context, n *node.Node, j job) error {
 				return errors.Join(fmt.Errorf("refused at step %d", step), err)
 			}
 		}
-		for range neighbours {
-			if _, err := await(ctx, port); err != nil {
-				return err
+		for _, peer := range neighbours {
+			for received[peer] <= step {
+				from, _, err := await(ctx, port)
+				if err != nil {
+					return err
+				}
+				received[from.Node]++
 			}
 		}
 	}
 	return n.Report(strconv.AppendInt(nil, time.Since(start).Nanoseconds(), 10))
 }
 
-func await(ctx context.Context, port *channel.Port) ([]byte, error) {
+func await(ctx context.Context, port *channel.Port) (channel.Addr, []byte, error) {
 	for {
-		if _, msg, ok := port.Take(); ok {
-			return msg, nil
+		if from, msg, ok := port.Take(); ok {
+			return from, msg, nil
 		}
 		if err := port.Wait(ctx, 0); err != nil {
-			return nil, err
+			return channel.Addr{}, nil, err
 		}
 	}
 }
