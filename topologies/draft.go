@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // A lineError is a mistake at a known line of a file.
@@ -119,18 +121,22 @@ func (d *draft) link(l Link) error {
 	return checkSize(len(d.nodes), d.repeats/2)
 }
 
-// linkNamed adds l between two nodes, which it adds if they are new.
-func (d *draft) linkNamed(a, b string, l Link) (err error) {
-	if l.A, err = d.node(a); err != nil {
-		return err
+// noteLookalikes points out the first two names that differ only in case, in
+// width or in a closing full stop. They are two nodes, but may be meant as one.
+func (d *draft) noteLookalikes() {
+	seen := make(map[string]string, len(d.nodes))
+	for _, nd := range d.nodes {
+		key := strings.ToLower(strings.TrimSuffix(norm.NFKC.String(nd.name), "."))
+		if other, ok := seen[key]; ok {
+			d.note(fmt.Sprintf("%q and %q are different nodes", other, nd.name))
+			return
+		}
+		seen[key] = nd.name
 	}
-	if l.B, err = d.node(b); err != nil {
-		return err
-	}
-	return d.link(l)
 }
 
 func (d *draft) finish(spec string) (*Graph, error) {
+	d.noteLookalikes()
 	if d.repeats > 0 {
 		d.note(fmt.Sprintf("links given more than once count once (%d repeated)", d.repeats))
 	}

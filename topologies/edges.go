@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/tramsim/tram/internal/textfile"
 )
 
@@ -37,7 +39,7 @@ func readEdgeTable(d *draft, text []byte, ends []string) error {
 				return err
 			}
 		}
-		return d.linkNamed(edgeName(r.Name(0)), edgeName(r.Name(1)), l)
+		return addEdge(d, edgeName(r.Name(0)), edgeName(r.Name(1)), l)
 	})
 	if located := (*textfile.LineError)(nil); errors.As(err, &located) {
 		return atLine(located.Line, located.Err)
@@ -45,14 +47,55 @@ func readEdgeTable(d *draft, text []byte, ends []string) error {
 	return err
 }
 
-// edgeName undoes what a numeric tool does to whole numbers: 12.0 is node 12.
+// addEdge adds l between two nodes, and the nodes if they are new. Any text
+// makes a new node, so the marks of a missing value must be kept out.
+func addEdge(d *draft, a, b string, l Link) (err error) {
+	for _, name := range []string{a, b} {
+		if slices.Contains([]string{"-", "?", "n/a", "N/A", "NaN", "nan", "NULL"}, name) || textfile.IsErrorValue(name) {
+			return fmt.Errorf("%q marks a missing value, not a node", name)
+		}
+	}
+	if l.A, err = d.node(a); err != nil {
+		return err
+	}
+	if l.B, err = d.node(b); err != nil {
+		return err
+	}
+	return d.link(l)
+}
+
+// checkEdges reads back a list of links. It has no way to declare a node, so
+// a few graphs and names cannot be told from mistakes.
+func checkEdges(text []byte, g *Graph) error {
+	if len(g.links) == 0 {
+		return errors.New("it has no links")
+	}
+	d := newDraft()
+	if err := readEdges(d, text); err != nil {
+		return fmt.Errorf("it would not read back, at line %w", err)
+	}
+	for i, nd := range g.nodes {
+		if _, ok := d.byName[nd.name]; !ok && len(g.adjacent[i]) > 0 {
+			return fmt.Errorf("the name %q would not read back", nd.name)
+		}
+	}
+	if len(d.links) != len(g.links) {
+		return errors.New("one of its links would read back as a header")
+	}
+	return nil
+}
+
+// edgeName undoes what other tools do to whole numbers: 12.0 is node 12.
 func edgeName(name string) string {
+	if plain := norm.NFKC.String(name); isNumber(plain) { // full-width digits
+		return plain
+	}
 	if whole, ok := strings.CutSuffix(name, ".0"); ok {
 		if _, ok := wholeNumber(whole); ok {
 			return whole
 		}
 	}
-	if len(name) > 4 && name[len(name)-4:len(name)-2] == "e+" { // as NumPy saves them
+	if len(name) > 4 && strings.EqualFold(name[len(name)-4:len(name)-2], "e+") { // as NumPy saves them
 		if n, err := textfile.ParseInt(name); err == nil {
 			return strconv.FormatInt(n, 10)
 		}
@@ -87,7 +130,7 @@ func readEdgeLines(d *draft, text []byte) error {
 	number := 0
 	for line := range strings.Lines(string(text)) {
 		number++
-		line = strings.TrimSpace(strings.ReplaceAll(line, "\u00a0", " "))
+		line = strings.TrimSpace(line)
 		if strings.Trim(line, ",;\t ") == "" || line[0] == '#' || line[0] == '%' || strings.HasPrefix(line, "//") {
 			continue
 		}
@@ -107,7 +150,7 @@ func readEdgeLines(d *draft, text []byte) error {
 		return errorAt(edges[0].line, `this looks like a heading, not a link; start it with #, or put the header "source target" above a real link`)
 	}
 	for _, e := range edges {
-		if err := d.linkNamed(e.a, e.b, Link{}); err != nil {
+		if err := addEdge(d, e.a, e.b, Link{}); err != nil {
 			return atLine(e.line, err)
 		}
 	}

@@ -37,7 +37,7 @@ type format struct {
 // Signatures are tried in this order. An edge list has none, and comes last.
 var formats = []format{
 	{"graphml", []string{".graphml", ".xml"}, `\A\s*<`, readGraphML, writeGraphML, routes},
-	{"dot", []string{".dot", ".gv"}, `(?im)^\s*(strict\s+)?(di)?graph(\s+("[^"]*"|[^\s"{\[]+))?\s*\{`, readDOT, writeDOT, routes},
+	{"dot", []string{".dot", ".gv"}, `(?im)(^|\*/)\s*(strict\s+)?(di)?graph(\s+("[^"]*"|[^\s"{\[]+))?\s*\{`, readDOT, writeDOT, routes},
 	{"gml", []string{".gml"}, `(?im)^\s*graph\s*\[`, readGML, writeGML, routes},
 	{"yaml", []string{".yaml", ".yml", ".json"}, `(?im)\A\s*\{|^\s*(format|nodes|links)\s*:`, readYAML, writeYAML, 0},
 	{"anynet", []string{".anynet"}, `(?im)^\s*(router|node)\s+\d+\s+(router|node)\s`, readAnynet, writeAnynet, routes | hosts | speeds | timings | names},
@@ -106,6 +106,7 @@ func readText(name string, text []byte) (*Graph, error) {
 	if len(bytes.TrimSpace(text)) == 0 {
 		return nil, fmt.Errorf("%s: the file is empty", name)
 	}
+	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")) // as pasted from a web page
 	d := newDraft()
 	err := detectFormat(name, text).read(d, text)
 	var g *Graph
@@ -123,7 +124,7 @@ func readText(name string, text []byte) (*Graph, error) {
 }
 
 // Notes lists what the graph's file held that the graph leaves out, such as
-// repeated links or edge weights.
+// repeated links or edge weights, and names that look like typing slips.
 func (g *Graph) Notes() []string { return slices.Clone(g.notes) }
 
 // Write writes the graph in one of the [Formats]. It returns what the format
@@ -134,11 +135,13 @@ func (g *Graph) Write(w io.Writer, format string) (dropped []string, err error) 
 	if !ok {
 		return nil, suggest.Unknown("topology format", format, Formats())
 	}
-	if f.drops&loners != 0 && len(g.links) == 0 {
-		return nil, fmt.Errorf("%s has no links, and format %s holds nothing else", g, f.name)
-	}
 	var out bytes.Buffer
 	f.write(&out, g)
+	if f.drops&loners != 0 {
+		if err := checkEdges(out.Bytes(), g); err != nil {
+			return nil, fmt.Errorf("%s cannot be written as %s: %w", g, f.name, err)
+		}
+	}
 	if _, err := out.WriteTo(w); err != nil {
 		return nil, err
 	}

@@ -89,7 +89,7 @@ func full(n int) (*Graph, error) {
 	if err := checkSize(n, n/2*(n-1)); err != nil {
 		return nil, err
 	}
-	links := make([]Link, 0, n*(n-1)/2)
+	links := slices.Grow([]Link(nil), n*(n-1)/2)
 	for a := range n {
 		for b := a + 1; b < n; b++ {
 			links = append(links, Link{A: a, B: b})

@@ -102,16 +102,20 @@ func (g *Graph) balancedHops(from int) []int {
 	dist, order := g.search(from)
 	next := slices.Repeat([]int{-1}, g.Len())
 	served := make([]int, g.Len())
+	// Counting on from its own number, each node favours a different relay.
+	turn := func(v int) int { return (v - from + g.Len()) % g.Len() }
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(dist[a]-dist[b], turn(a)-turn(b)) })
 	for _, to := range order {
 		if dist[to] <= 1 {
 			next[to] = to
 			continue
 		}
-		around := g.adjacent[to]
-		for i := range around {
-			v := around[(i+from+to)%len(around)] // so that not every node favours the same relay
-			if dist[v] == dist[to]-1 && (next[to] < 0 || served[next[v]] < served[next[to]]) {
-				next[to] = next[v]
+		for _, v := range g.adjacent[to] {
+			if dist[v] != dist[to]-1 {
+				continue
+			}
+			if hop, best := next[v], next[to]; best < 0 || cmp.Or(served[hop]-served[best], turn(hop)-turn(best)) < 0 {
+				next[to] = hop
 			}
 		}
 		served[next[to]]++

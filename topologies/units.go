@@ -21,12 +21,10 @@ func splitUnit(s string) (number, unit string) {
 func ParseRate(s string) (float64, error) {
 	number, unit := splitUnit(s)
 	value, err := strconv.ParseFloat(number, 64)
-	if err == nil && value == 0 {
-		if _, ok := bitsPerUnit(unit); ok || unit == "" {
-			return 0, nil
-		}
-	}
 	scale, ok := bitsPerUnit(unit)
+	if err == nil && value == 0 && (ok || unit == "") {
+		return 0, nil
+	}
 	if err != nil || !ok {
 		return 0, fmt.Errorf("rate %.40q is not a number with a unit, such as 10Mbit or 1.5MB/s", s)
 	}
@@ -76,11 +74,15 @@ func FormatRate(rate float64) string {
 
 // ParseDelay reads a link's delay, such as "1.4ms" or "20 µs", of up to an hour.
 func ParseDelay(s string) (time.Duration, error) {
-	delay, err := time.ParseDuration(strings.ToLower(strings.Join(strings.Fields(s), "")))
+	number, unit := splitUnit(s)
+	delay, err := time.ParseDuration(strings.ToLower(number + unit))
 	if err != nil {
 		return 0, fmt.Errorf("delay %.40q is not a number with a unit, such as 1.4ms or 20us", s)
 	}
-	return delay, checkTiming(delay, 0)
+	if err := checkTiming(delay, 0); err != nil {
+		return 0, err
+	}
+	return delay, nil
 }
 
 // formatDelay keeps to ASCII, which every format can hold.

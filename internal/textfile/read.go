@@ -155,7 +155,7 @@ func toUTF8(raw []byte) ([]byte, error) {
 	if bytes.HasPrefix(raw, []byte("\uFEFF")) {
 		return nil, errors.New("marked as UTF-8, but it is not; save it again as UTF-8")
 	}
-	return fromWindows(raw), nil
+	return fromWindows(raw)
 }
 
 // wideEncoding goes by the byte-order mark or, without one, by where the zero
@@ -177,18 +177,38 @@ func wideEncoding(raw []byte) encoding.Encoding {
 
 // fromWindows decodes line by line, so that one Windows-1252 line added to a
 // UTF-8 file does not garble the accents on the others.
-func fromWindows(raw []byte) []byte {
+func fromWindows(raw []byte) ([]byte, error) {
 	text := make([]byte, 0, len(raw)+len(raw)/16)
 	for line := range bytes.Lines(raw) {
 		if utf8.Valid(line) {
 			text = append(text, line...)
 			continue
 		}
+		if !looksWestern(line) {
+			return nil, fmt.Errorf("line %d is neither UTF-8 nor Windows-1252; save the file as UTF-8", bytes.Count(text, []byte{'\n'})+1)
+		}
 		for _, b := range line {
 			text = utf8.AppendRune(text, charmap.Windows1252.DecodeByte(b))
 		}
 	}
-	return text
+	return text, nil
+}
+
+// looksWestern is false of damaged UTF-8, and of the code pages of other
+// scripts, where whole words lie outside ASCII. Any bytes would decode as
+// Windows-1252, but these would decode wrongly.
+func looksWestern(line []byte) bool {
+	run := 0
+	for i, b := range line {
+		if run++; b < utf8.RuneSelf {
+			run = 0
+		}
+		// Western letters in UTF-8 start with C2, C3 or E2: Â, Ã or â before a symbol.
+		if _, size := utf8.DecodeRune(line[i:]); run > 4 || size > 1 && (b <= 0xC3 || size > 2) {
+			return false
+		}
+	}
+	return true
 }
 
 // unixLines turns CR, CRLF and the CRCRLF of a twice-converted file into LF.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // MaxLine is the most bytes in one line of a table.
@@ -173,12 +174,17 @@ func isComment(line []byte) bool {
 	if len(line) == 0 || line[0] != '#' {
 		return len(line) == 0
 	}
+	return !IsErrorValue(string(line))
+}
+
+// IsErrorValue reports whether text starts with a spreadsheet's error value.
+func IsErrorValue(text string) bool {
 	for _, value := range []string{"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"} {
-		if bytes.HasPrefix(line, []byte(value)) {
-			return false
+		if strings.HasPrefix(text, value) {
+			return true
 		}
 	}
-	return true
+	return false
 }
 
 func trim(b []byte) []byte {

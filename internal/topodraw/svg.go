@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -55,8 +56,14 @@ func SVG(w io.Writer, g *topologies.Graph) error {
 	}
 	d.at, d.grid = layout(g, d.widths)
 
-	caption := fmt.Sprintf("%s: %s, %s", g, count(g.Len(), "node"), count(len(links), "link"))
-	if usual := d.links(links); usual != "" {
+	usual, others := usualTiming(links)
+	labelled := others <= mostLabels
+	if labelled {
+		d.makeRoom(links, usual)
+	}
+	d.links(links, usual, labelled)
+	caption := fmt.Sprintf("%s: %s, %s", filepath.Base(g.String()), count(g.Len(), "node"), count(len(links), "link"))
+	if usual != "" {
 		caption += "; grey links " + usual
 	}
 	d.legend(caption, d.nodes())
@@ -122,8 +129,8 @@ func timing(l topologies.Link) string {
 	return strings.Join(words, ", ")
 }
 
-// links draws the links and returns the commonest timing.
-func (d *drawing) links(links []topologies.Link) (usual string) {
+// usualTiming returns the commonest timing, and how many links have another.
+func usualTiming(links []topologies.Link) (usual string, others int) {
 	uses := map[string]int{}
 	for _, l := range links {
 		t := timing(l)
@@ -131,6 +138,23 @@ func (d *drawing) links(links []topologies.Link) (usual string) {
 			usual = t
 		}
 	}
+	return usual, len(links) - uses[usual]
+}
+
+// makeRoom enlarges the layout until each label fits between its link's nodes.
+func (d *drawing) makeRoom(links []topologies.Link, usual string) {
+	scale := 1.0
+	for _, l := range links {
+		if t := timing(l); t != usual {
+			scale = max(scale, (textWidth(t)+max(d.widths[l.A], d.widths[l.B]))/d.at[l.A].minus(d.at[l.B]).length())
+		}
+	}
+	for i, p := range d.at {
+		d.at[i] = p.times(min(scale, 2))
+	}
+}
+
+func (d *drawing) links(links []topologies.Link, usual string, labelled bool) {
 	var labels bytes.Buffer
 	d.body.WriteString(`<g fill="none" stroke="#8793a3" stroke-width="1.5">` + "\n")
 	for _, l := range links {
@@ -141,7 +165,7 @@ func (d *drawing) links(links []topologies.Link) (usual string) {
 		style := ""
 		if t != usual {
 			style = ` stroke="#c8551b" stroke-width="2.5"`
-			if t != "" && len(links)-uses[usual] <= mostLabels {
+			if t != "" && labelled {
 				half := textWidth(t) * 10 / 12 / 2
 				d.covers = append(d.covers, middle.minus(point{half, 16}), middle.plus(point{half, 0}))
 				fmt.Fprintf(&labels, `<rect x="%.1f" y="%.1f" width="%.1f" height="13" fill="white" opacity="0.85"/><text x="%.1f" y="%.1f" font-size="10" text-anchor="middle" fill="#a8420f">%s</text>`+"\n",
@@ -154,7 +178,6 @@ func (d *drawing) links(links []topologies.Link) (usual string) {
 	}
 	d.body.WriteString("</g>\n")
 	d.body.Write(labels.Bytes())
-	return usual
 }
 
 // bow returns how far the middle of a link is moved aside. Only the wrap-around

@@ -1,0 +1,49 @@
+package mapping_test
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/tramsim/tram/mapping"
+)
+
+var _ = Describe("mapping files", func() {
+	const nodes = `{links: [[Zürich, '=a, "b"']]}`
+	saved := func(text string) string {
+		path := filepath.Join(GinkgoT().TempDir(), "m.csv")
+		Expect(os.WriteFile(path, []byte(text), 0o600)).To(Succeed())
+		return path
+	}
+
+	It("reads back what it writes", func() {
+		for perNode := 1; perNode <= 3; perNode++ {
+			p := grid(nodes, perNode, 5, 4)
+			lps, _ := place("random", p)
+			var out strings.Builder
+			Expect(mapping.Write(&out, p, lps)).To(Succeed())
+			Expect(mapping.Place(saved(out.String()), p)).To(Equal(lps))
+		}
+	})
+
+	It("takes nodes by name or number, and shares out entities without an LP", func() {
+		path := saved("My mapping\r\nNode;Entity\r\n0;3\r\nZ\xfcrich;0.0\r\n1;1\r\n0.0;2\r\n0;4\r\n")
+		Expect(mapping.Place(path, grid(nodes, 2, 5))).To(Equal([]int32{0, 2, 0, 1, 1}))
+	})
+
+	DescribeTable("names the line and the cause", func(rows, want string) {
+		path := saved("entity,node,lp\n" + rows)
+		Expect(mapping.Place(path, grid(nodes, 2, 3))).Error().To(MatchError(HavePrefix(path + ":" + want)))
+	},
+		Entry(nil, "3,0,0\n", "2: no entity 3"),
+		Entry(nil, "0,0,0\n0,1,0\n", "3: entity 0 was already placed on line 2"),
+		Entry(nil, "0,Zurich,0\n", `2: unknown node "Zurich"; did you mean "Zürich"?`),
+		Entry(nil, "0,2,0\n", "2: no node 2"),
+		Entry(nil, "0,,0\n", "2: entity 0 has no node"),
+		Entry(nil, "0,1,2\n", "2: no lp 2"),
+		Entry(nil, "0,0,0\n", " entity 1 is not placed (2 of the model's 3 are missing)"),
+	)
+})

@@ -1,0 +1,221 @@
+package topologies_test
+
+import (
+	"bytes"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/tramsim/tram/topologies"
+)
+
+func decode(name, text string) *topologies.Graph {
+	GinkgoHelper()
+	g, err := topologies.Decode(name, []byte(text))
+	Expect(err).NotTo(HaveOccurred())
+	return g
+}
+
+// describe spells out a graph's nodes and links, with whatever is stated of them.
+func describe(g *topologies.Graph) string {
+	var words []string
+	stated := func(present bool, text string) {
+		if present {
+			words[len(words)-1] += text
+		}
+	}
+	for i := range g.Len() {
+		words = append(words, g.Name(i))
+		stated(g.Host(i) != "", "@"+g.Host(i))
+		stated(g.Speed(i) != 1, fmt.Sprint("*", g.Speed(i)))
+	}
+	words = append(words, "|")
+	for _, l := range g.Links() {
+		words = append(words, g.Name(l.A)+"-"+g.Name(l.B))
+		stated(l.Delay != 0, "/"+l.Delay.String())
+		stated(l.Rate != 0, "/"+topologies.FormatRate(l.Rate))
+	}
+	return strings.Join(words, " ")
+}
+
+// samples are files in every format, and what they hold. They also seed the fuzzer.
+var samples = []struct{ name, text, want string }{
+	{"a.yaml", `
+format: 1
+rate: 1Gbit
+Nodes: [a, {name: b, host: me@h, speed: 2}, no]
+links:
+  - &slow {from: a, to: b, delay: 1ms, rate: 10Mbit}
+  - {<<: *slow, to: no}
+  - [b, no]
+routes:
+  - {at: a, to: no, via: b}
+`, "a b@me@h*2 no | a-b/1ms/10Mbit a-no/1ms/10Mbit b-no/1Gbit"},
+	{"b.json", `{"nodes": 3, "links": [[2, 0]]}`, "0 1 2 | 0-2"},
+	{"a.dot", `/* { */ strict Graph "g" {
+  rankdir=LR; a [host=h, label=<<b>{</b>>]
+  a:p:n -- b:q -- "c \"d\"" [delay="1ms"] // a -- z
+  subgraph s { node [speed=2]; edge [rate="1kbit"]; e -- f }
+  g -- subgraph s {}
+} // the end`, `a@h b c "d" e*2 f*2 g | a-b/1ms b-c "d"/1ms e-f/1kbit e-g f-g`},
+	{"b.gv", "digraph { 2 -> 1 -> 2; 0 -> {1 2}; 0 -> 0 }", "0 1 2 | 0-1 0-2 1-2"},
+	{"a.gml", `# a comment
+Creator "x"
+graph
+[ directed 1 edge [ source 7 target 3 delay "2ms" ]
+  node [ id 7 label "Gen&#232;ve [&amp;]" graphics [ id 1 x -1.5e3 ] speed 0.5 ]
+  node [ id 3 label "X" ] node [ id 4 label "X" ] node [ id 5 ]
+]`, "Genève [&]*0.5 X (3) X (4) 5 | Genève [&]-X (3)/2ms"},
+	{"a.graphml", `<?xml version="1.0" encoding="ISO-8859-1"?>
+<graphml xmlns:y="urn:y"><key id="k" for="node" attr.name="label"/><key id="i" for="node" attr.name="id"/>
+<key id="r" for="edge" attr.name="rate"><default>1Mbit</default></key>
+<graph><node id="p"><data key="k">Z` + "\xfc" + `rich</data><data key="i">9</data></node><node id="q"><port name="n"/></node>
+<node id="r"><data key="g"><y:ShapeNode><y:NodeLabel>yEd</y:NodeLabel></y:ShapeNode></data></node>
+<edge source="p" target="q"/><edge source="r" target="q"><data key="r">2Mbit</data></edge></graph></graphml>`,
+		"Zürich q yEd | Zürich-q/1Mbit q-yEd/2Mbit"},
+	{"a.anynet", "router 2 node 0 5 router 0 3\nnode 1 router 1\n\nrouter 0 router 2 router 1\n", "0 1 2 | 0-1 0-2"},
+	{"a.edgelist", "# c\n% d\n10 2 1.5\n2\t0 {'w': 1, 'x': 2}\n0 -- 10.0 # e\n1.0e+01,3\n", "0 2 3 10 | 0-2 0-10 2-10 3-10"},
+	{"b.edges", "New York\tRack 1\t0,5\n\"a, b\" c\nc;New York\n", "New York Rack 1 a, b c | New York-Rack 1 New York-c a, b-c"},
+	{"a.csv", "Our lab\nDelay;Target;Source;note\n1ms;b;a;x\n;c;b;\n", "a b c | a-b/1ms b-c"},
+}
+
+var _ = Describe("topology files", func() {
+	for _, s := range samples {
+		It("reads "+s.name+", also without its extension and as Windows saves it", func() {
+			Expect(describe(decode(s.name, s.text))).To(Equal(s.want))
+			Expect(describe(decode("plain", strings.ReplaceAll(s.text, "\n", "\r\n")))).To(Equal(s.want))
+		})
+	}
+
+	It("says what it left out", func() {
+		Expect(decode("g.edges", "a b 3\nb a\na a\nA b\n").Notes()).To(ConsistOf(
+			ContainSubstring("weights"), ContainSubstring("1 repeated"), ContainSubstring("itself"), ContainSubstring(`"a" and "A"`)))
+	})
+
+	DescribeTable("names the file, the line and the cause", func(ext, text, want string) {
+		Expect(topologies.Decode("g."+ext, []byte(text))).Error().To(MatchError(HavePrefix("g." + ext + ":" + want)))
+	},
+		Entry(nil, "yaml", " \n", " the file is empty"),
+		Entry(nil, "yaml", "nodes: 2\nlnks: []", `2: unknown key "lnks"; did you mean "links"?`),
+		Entry(nil, "yaml", "format: 2\nnew: 1", `1: format "2"`),
+		Entry(nil, "yaml", "nodes: 2\nnodes: 3", `2: key "nodes" is given twice`),
+		Entry(nil, "yaml", "nodes: 1e9", "1: more than the limit"),
+		Entry(nil, "yaml", "nodes:\n- a\n- a", `3: two nodes are named "a"`),
+		Entry(nil, "yaml", "nodes: [east, west]\nlinks:\n- [east, wset]", `3: unknown node "wset"; did you mean "west"?`),
+		Entry(nil, "yaml", "links:\n- [a, b, c]", "2: a link is"),
+		Entry(nil, "yaml", "links:\n- [a, b]\n- [b, a]", `3: nodes "b" and "a" are linked twice`),
+		Entry(nil, "yaml", "links:\n- from: a\n  to: b\n  delay: 5", `4: delay "5" is not a number with a unit`),
+		Entry(nil, "yaml", "nodes:\n- {name: a, speed: 0}", "2: speed 0"),
+		Entry(nil, "yaml", "nodes:\n- {name: a, speed: NaN}", "2: speed NaN"),
+		Entry(nil, "yaml", "nodes:\n- {name: a, host: -v}", `2: host "-v"`),
+		Entry(nil, "yaml", "nodes:\n- {name: a, host: a;b}", `2: host "a;b"`),
+		Entry(nil, "yaml", "links: [[a, b], [b, c]]\nroutes:\n- {at: a, to: b, via: c}", "3: via must be a neighbour"),
+		Entry(nil, "yaml", "nodes: 1\n---\nnodes: 2", "2: a second YAML document"),
+		Entry(nil, "yaml", "nodes:\n\t- a", "2: not valid YAML"),
+		Entry(nil, "yaml", "&a {<<: *a}", "1: nested deeper"),
+		Entry(nil, "dot", "graph {\na -- ;\n}", "2: not valid DOT"),
+		Entry(nil, "dot", "graph {\n1a -- b\n}", `2: "1a" starts with a digit`),
+		Entry(nil, "dot", "graph {\n// fast\na -- b\nb -- c [rate=fast]\n}", `4: rate "fast"`),
+		Entry(nil, "dot", "graph {\na -- b [delay=\"1ms\"]\nb -- a [delay=\"2ms\"]}", `3: nodes "b" and "a" are linked twice`),
+		Entry(nil, "dot", "graph {\n\"a }", "2: a string or comment is not closed"),
+		Entry(nil, "dot", "graph {a} graph {b}", " 2 graphs"),
+		Entry("deep DOT", "dot", "graph "+strings.Repeat("{", 1e5), "1: nested deeper"),
+		Entry(nil, "gml", "graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ] ]", `3: the edge's target "2"`),
+		Entry(nil, "gml", "graph [\nnode [ id 1 ]\nnode [ id 1 ] ]", `3: two nodes have the id "1"`),
+		Entry(nil, "gml", "graph [\nnode [ id 1 ]\n", "1: the [ after"),
+		Entry(nil, "gml", "graph [ node [ id 1\nnode [ id 2 ] ] ]", "2: this node is not directly inside"),
+		Entry("deep GML", "gml", strings.Repeat("a [", 1e5), "1: nested deeper"),
+		Entry(nil, "graphml", "<graphml><graph>\n<node/></graph></graphml>", "2: a node has no id"),
+		Entry(nil, "graphml", "<graphml><graph>\n<hyperedge/></graph></graphml>", "2: a hyperedge"),
+		Entry(nil, "graphml", "<graphml>\n<graph></graphml>", "2: not valid XML"),
+		Entry(nil, "graphml", "<html/>", "1: expected <graphml>"),
+		Entry("deep GraphML", "graphml", strings.Repeat("<graphml>", 1e5), "1: nested deeper"),
+		Entry(nil, "anynet", "router 0\nruoter 1", `2: unknown word "ruoter"; did you mean "router"?`),
+		Entry(nil, "anynet", "router 0 router", `1: "router" needs a number`),
+		Entry(nil, "edges", "0 1\n2\n", "2: expected two nodes"),
+		Entry(nil, "edges", "0 1 2 3\n", "1: expected two nodes"),
+		Entry(nil, "edges", "My network\n0 1\n", "1: this looks like a heading"),
+		Entry(nil, "edges", "3 2\n0 1\n1 2\n", "1: this looks like a heading"),
+		Entry(nil, "csv", "source,target\n0,n/a\n", `2: "n/a" marks a missing value`),
+		Entry(nil, "csv", "source,target,dealy\n0,1,1ms\n", `1: unknown column "dealy"`),
+	)
+
+	It("ships examples that are machines", func() {
+		var paths []string
+		for _, pattern := range []string{"*.yaml", "*.dot", "*.edgelist"} {
+			found, err := filepath.Glob(pattern)
+			Expect(err).NotTo(HaveOccurred())
+			paths = append(paths, found...)
+		}
+		Expect(paths).To(ContainElement("two-clusters.yaml"))
+		for _, path := range paths {
+			Expect(parse(path).CheckMachine()).To(Succeed())
+		}
+		Expect(parse("transputer-4x4.yaml").Shape()).To(Equal([]int{4, 4}))
+	})
+})
+
+var _ = Describe("Write", func() {
+	roundTrip := func(g *topologies.Graph, format string) (*topologies.Graph, []string) {
+		GinkgoHelper()
+		var out bytes.Buffer
+		dropped, err := g.Write(&out, format)
+		Expect(err).NotTo(HaveOccurred())
+		return decode("out."+format, out.String()), dropped
+	}
+
+	for _, format := range topologies.Formats() {
+		It("keeps generated graphs and their routing as "+format, func() {
+			for _, spec := range assorted[1:] {
+				g := parse(spec)
+				back, dropped := roundTrip(g, format)
+				Expect(dropped).To(BeEmpty())
+				Expect(describe(back)).To(Equal(describe(g)))
+				for from := range g.Len() {
+					Expect(back.NextHops(from)).To(Equal(g.NextHops(from)), spec)
+				}
+			}
+		})
+	}
+
+	It("keeps awkward names as plain text", func() {
+		g := decode("g.yaml", `links: [['<a href="x">&amp;', 'b\'], ['b\', '=1+1'], ['=1+1', 'null'], ['null', '#é, 日本; }'], ['null', 'node']]`)
+		for _, format := range []string{"yaml", "dot", "gml", "graphml", "csv", "edgelist"} {
+			back, dropped := roundTrip(g, format)
+			Expect(dropped).To(BeEmpty())
+			Expect(describe(back)).To(Equal(describe(g)), format)
+		}
+	})
+
+	DescribeTable("says what a format drops", func(format string, want ...string) {
+		g := decode("g.yaml", `
+nodes: [alone, {name: a, host: h, speed: 1.5}, b, c]
+links: [{from: a, to: b, delay: 20us, rate: 1.5Mbit}, [b, c], [a, c]]
+routes: [{at: a, to: c, via: b}]`)
+		back, dropped := roundTrip(g, format)
+		Expect(dropped).To(ConsistOf(want))
+		Expect(describe(back) == describe(g)).To(Equal(len(want) <= 1))
+		if len(want) == 0 {
+			Expect(back.Route(1, 3)).To(Equal([]int{1, 2, 3}))
+		}
+	},
+		Entry(nil, "yaml"),
+		Entry(nil, "dot", "explicit routes"),
+		Entry(nil, "gml", "explicit routes"),
+		Entry(nil, "graphml", "explicit routes"),
+		Entry(nil, "anynet", "explicit routes", "hosts", "speeds", "link delays and rates", "node names"),
+		Entry(nil, "csv", "explicit routes", "hosts", "speeds", "nodes without links", "the order of the nodes"),
+		Entry(nil, "edgelist", "explicit routes", "hosts", "speeds", "nodes without links", "the order of the nodes", "link delays and rates"),
+	)
+
+	It("writes nothing that would not read back", func() {
+		var out bytes.Buffer
+		Expect(parse("1").Write(&out, "edgelist")).Error().To(MatchError(ContainSubstring("no links")))
+		Expect(decode("g.yaml", "links: [[1.0, a]]").Write(&out, "csv")).Error().To(MatchError(ContainSubstring(`"1.0"`)))
+		Expect(parse("2").Write(&out, "grapml")).Error().To(MatchError(ContainSubstring(`did you mean "graphml"`)))
+		Expect(out.Len()).To(BeZero())
+	})
+})
