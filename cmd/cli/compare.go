@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"context"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/report"
+)
+
+func compareCommand(models []Model) *cobra.Command {
+	var members []*cobra.Command
+	for _, m := range models {
+		m.Examples = strings.ReplaceAll(m.Examples, "tram run ", "tram compare ")
+		members = append(members, modelCommand(newRequest(m, "seq,sped,cmb,timewarp", "the `kernels`, separated by commas; seq always runs, as the baseline"), compare))
+	}
+	c := group("compare MODEL", "Run a model under each kernel, and check that they agree", "model", members...)
+	c.Long = c.Short + ".\n\nWith neither --machine nor --lps, the parallel kernels get an LP for each core.\nIf the digests differ, the exit code is 1."
+	c.Example = `  tram compare torus --size 32x32 --load 50 --machine torus:2x2
+  tram compare phold --sync cmb,timewarp --machine 2`
+	return c
+}
+
+func parseKernels(list string) ([]tram.Kernel, error) {
+	kernels := []tram.Kernel{tram.Seq}
+	for name := range strings.SplitSeq(list, ",") {
+		k, err := tram.ParseKernel(name)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.Contains(kernels, k) {
+			kernels = append(kernels, k)
+		}
+	}
+	return kernels, nil
+}
+
+func compare(ctx context.Context, r *request, s *session) error {
+	o, err := r.options()
+	if err != nil {
+		return err
+	}
+	if o.LPs == 0 && !r.flags.Changed("machine") {
+		o.LPs = max(runtime.GOMAXPROCS(0), 2)
+	}
+	kernels, err := parseKernels(r.sync)
+	if err != nil {
+		return err
+	}
+
+	// Everything is built and checked before anything runs. The baseline writes the output files.
+	var c report.Comparison
+	var trials []*trial
+	for _, o.Kernel = range kernels {
+		t, err := r.build(o, o.Kernel != tram.Seq)
+		if err != nil {
+			return err
+		}
+		defer t.env.discard()
+		switch err := t.simulation.Check(t.options); {
+		case err == nil:
+			trials = append(trials, t)
+		case o.Kernel == tram.CMB && !r.flags.Changed("sync"):
+			c.Skipped = append(c.Skipped, err.Error()) // any other fault would have shown under sped
+		default:
+			return err
+		}
+	}
+	c.Config = trials[0].config(r.sync, max(o.LPs, 1))
+	for _, t := range trials {
+		runtime.GC() // so that no run pays for the garbage of the one before
+		result, err := t.run(ctx, s)
+		if err != nil {
+			return err
+		}
+		c.Runs = append(c.Runs, result)
+	}
+	if err := trials[0].env.commit(); err != nil {
+		return failed(err)
+	}
+	if err := s.present(c); err != nil {
+		return err
+	}
+	return failed(c.Check())
+}

@@ -1,0 +1,115 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/pflag"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/outfile"
+	"github.com/tramsim/tram/internal/textfile"
+)
+
+// Model makes a model available on the command line.
+type Model struct {
+	Name     string
+	Summary  string // one line
+	Examples string // for --help; may be empty
+
+	// Until is the default of --until, in the model's unit. Zero runs until no
+	// event is left.
+	Until float64
+
+	// Define declares the model's flags, and returns the function that builds the
+	// model once they are parsed. Both are called again in every worker process.
+	Define func(flags *pflag.FlagSet) Builder
+}
+
+// A Builder builds a model. Its error is reported as bad input.
+type Builder func(env *Env) (*tram.Simulation, error)
+
+// Env gives a Builder its files, in a way that works on every node.
+type Env struct {
+	flags   *pflag.FlagSet
+	until   float64
+	inputs  map[string][]byte
+	outputs []*outfile.File
+	unused  map[string]bool // flags that have no effect on this run
+
+	sealed bool // inputs holds all that can be read
+	mute   bool // outputs go nowhere
+}
+
+// ReadFile returns a user's text file as UTF-8, however it was saved; "-" is
+// standard input. Only the monitor opens the file. Workers get its content.
+func (e *Env) ReadFile(path string) ([]byte, error) {
+	text, ok := e.inputs[path]
+	if ok {
+		return text, nil
+	}
+	if e.sealed {
+		return nil, fmt.Errorf("the model reads %s in a worker, but did not in the monitor", path)
+	}
+	text, err := textfile.Read(path)
+	if err == nil {
+		e.inputs[path] = text
+	}
+	return text, err
+}
+
+// Create returns a buffered output file, for a sim.Output to write to. The file
+// takes its name only if the run succeeds.
+func (e *Env) Create(path string) (io.Writer, error) {
+	if e.mute {
+		return io.Discard, nil
+	}
+	if out, err := os.Stat(path); err == nil && out.Mode().IsRegular() {
+		for input := range e.inputs {
+			if in, err := os.Stat(input); err == nil && os.SameFile(in, out) {
+				return nil, fmt.Errorf("the output %s would overwrite the input %s", path, input)
+			}
+		}
+	}
+	f, err := outfile.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	e.outputs = append(e.outputs, f)
+	return f, nil
+}
+
+// exclusive refuses more than one of some flags, and notes which have no effect.
+// The first is the one that applies if none is given.
+func (e *Env) exclusive(names ...string) error {
+	chosen := ""
+	for _, name := range names {
+		if !e.flags.Changed(name) {
+			continue
+		}
+		if chosen != "" {
+			return fmt.Errorf("--%s and --%s cannot be used together", chosen, name)
+		}
+		chosen = name
+	}
+	for i, name := range names {
+		e.unused[name] = name != chosen && (chosen != "" || i > 0)
+	}
+	return nil
+}
+
+func (e *Env) commit() error {
+	for _, f := range e.outputs {
+		if err := f.Commit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *Env) discard() {
+	for _, f := range e.outputs {
+		f.Discard()
+	}
+}

@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"context"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/report"
+)
+
+// presentable is the outcome of a command.
+type presentable interface {
+	Text(io.Writer) error
+	JSON(io.Writer) error
+}
+
+// session holds the flags that shape what a command prints, not what it runs.
+type session struct {
+	json     bool
+	profiler profiler
+}
+
+func (s *session) present(p presentable) error {
+	if s.json {
+		return failed(p.JSON(os.Stdout))
+	}
+	return failed(p.Text(os.Stdout))
+}
+
+// modelCommand returns the command that does something with one model.
+func modelCommand(r *request, do func(context.Context, *request, *session) error) *cobra.Command {
+	s := new(session)
+	c := &cobra.Command{
+		Use: r.model.Name, Short: r.model.Summary, Example: r.model.Examples, Args: noArguments,
+		RunE: func(c *cobra.Command, _ []string) error {
+			if err := s.profiler.start(); err != nil {
+				return err
+			}
+			defer s.profiler.discard()
+			if err := do(c.Context(), r, s); err != nil {
+				return err
+			}
+			return failed(s.profiler.finish())
+		},
+	}
+	c.Flags().SortFlags = false
+	c.Flags().AddFlagSet(r.flags)
+	c.Flags().BoolVar(&s.json, "json", false, "print one JSON object instead of tables")
+	c.Flags().StringVar(&s.profiler.path, "cpuprofile", "", "write a CPU profile of the monitor and all workers to this `file`")
+	return c
+}
+
+func runCommand(models []Model) *cobra.Command {
+	var members []*cobra.Command
+	for _, m := range models {
+		members = append(members, modelCommand(newRequest(m, "auto", "the `kernel`: auto, seq, sped, cmb or timewarp"), run))
+	}
+	c := group("run MODEL", "Run a model", "model", members...)
+	c.Example = `  tram run torus
+  tram run torus --size 32x32 --load 70 --sync cmb --machine torus:2x2
+  tram run phold --entities 65536 --until 50 --json`
+	return c
+}
+
+func run(ctx context.Context, r *request, s *session) error {
+	o, err := r.options()
+	if err != nil {
+		return err
+	}
+	if o.Kernel, err = tram.ParseKernel(r.sync); err != nil {
+		return err
+	}
+	t, err := r.build(o, false)
+	if err != nil {
+		return err
+	}
+	defer t.env.discard()
+	result, err := t.run(ctx, s)
+	if err != nil {
+		return err
+	}
+	if err := t.env.commit(); err != nil {
+		return failed(err)
+	}
+	return s.present(result)
+}
+
+func (t *trial) run(ctx context.Context, s *session) (report.Run, error) {
+	o := t.options
+	bar := newProgress(string(o.Kernel), o.Until)
+	defer bar.close()
+	o.Progress, o.WorkerProfile = bar.callback(), s.profiler.callback()
+	result, err := t.simulation.Run(ctx, o)
+	if err != nil {
+		return report.Run{}, failed(err)
+	}
+	config := t.config(string(o.Kernel), len(result.LPs)/result.Nodes)
+	return report.Run{Config: config, Unit: t.simulation.Unit(), Result: result}, nil
+}

@@ -1,0 +1,79 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+)
+
+// Comparison is one model run under several kernels. The first run is the
+// sequential baseline.
+type Comparison struct {
+	Config  Config
+	Runs    []Run
+	Skipped []string // why a kernel that was not asked for by name could not run
+}
+
+// Check returns an error if the digests differ.
+func (c Comparison) Check() error {
+	var odd []string
+	for _, r := range c.Runs[1:] {
+		if r.Digest != c.Runs[0].Digest {
+			odd = append(odd, fmt.Sprintf("%s gave %s", r.Kernel, r.Digest))
+		}
+	}
+	if odd == nil {
+		return nil
+	}
+	return fmt.Errorf("the digests differ: %s gave %s, but %s; either the model keeps state outside its entities, or a kernel is wrong",
+		c.Runs[0].Kernel, c.Runs[0].Digest, strings.Join(odd, " and "))
+}
+
+func (c Comparison) speedUp(r Run) float64 {
+	return c.Runs[0].Wall.Seconds() / max(r.Wall.Seconds(), 1e-9)
+}
+
+// Text writes the results once, and a row for each kernel.
+func (c Comparison) Text(w io.Writer) error {
+	rows := [][]string{{"kernel", "time", "speed-up", "events/s", "null messages", "rollbacks", "barriers", "digest"}}
+	for _, r := range c.Runs {
+		name := string(r.Kernel)
+		if r.Choice != "" {
+			name = "auto: " + name
+		}
+		rows = append(rows, []string{
+			name, Seconds(r.Wall), fmt.Sprintf("%.2f", c.speedUp(r)), Millions(r.Rate()),
+			Count(r.Total.NullMessages), Count(r.Total.Rollbacks), Count(r.Total.Barriers), r.Digest,
+		})
+	}
+	text := c.Runs[0].results() + "\nKernels, " + c.Runs[len(c.Runs)-1].shape() + "\n" + Table("lrrrrrrl", rows)
+	for _, why := range c.Skipped {
+		text += "  Left out: " + why + "\n"
+	}
+	verdict := "\nThe digests are equal.\n"
+	if c.Check() != nil {
+		verdict = "\nTHE DIGESTS DIFFER.\n"
+	}
+	_, err := io.WriteString(w, text+splits(c.Runs)+verdict)
+	return err
+}
+
+// JSON writes the comparison as one object: the baseline as a run would be, and
+// then every run.
+func (c Comparison) JSON(w io.Writer) error {
+	type row struct {
+		runJSON
+		SpeedUp float64 `json:"speed_up"`
+	}
+	all := struct {
+		runJSON
+		Equal   bool     `json:"digests_equal"`
+		Runs    []row    `json:"runs"`
+		Skipped []string `json:"skipped,omitempty"`
+	}{runJSON: c.Runs[0].json(), Equal: c.Check() == nil, Skipped: c.Skipped}
+	all.Config = c.Config
+	for _, r := range c.Runs {
+		all.Runs = append(all.Runs, row{r.json(), c.speedUp(r)})
+	}
+	return WriteJSON(w, all)
+}

@@ -1,0 +1,138 @@
+// Package report presents runs to people, as tables, and to scripts, as JSON.
+package report
+
+import (
+	"bytes"
+	"encoding/json"
+	"io"
+	"math"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/sim"
+)
+
+// format is the version of the JSON. Keys are only ever added.
+const format = 1
+
+// Config is every setting of a run, by the name of its flag.
+type Config map[string]json.RawMessage
+
+// Run is a finished run with its settings.
+type Run struct {
+	Config Config
+	Unit   sim.Time
+	*tram.Result
+}
+
+// answer is what never depends on the kernel, the machine or the mapping.
+type answer struct {
+	Ended  tram.Ending `json:"ended"`
+	End    float64     `json:"end"`
+	Digest string      `json:"digest"`
+	Model  figures     `json:"model"`
+}
+
+type runJSON struct {
+	Format int    `json:"format"`
+	Config Config `json:"config"`
+	answer
+	Engine engineJSON `json:"engine"`
+}
+
+type engineJSON struct {
+	Sync            tram.Kernel `json:"sync"`
+	Choice          string      `json:"choice,omitempty"`
+	Nodes           int         `json:"nodes"`
+	LPs             int         `json:"lps"`
+	WallSeconds     float64     `json:"wall_seconds"`
+	BootSeconds     float64     `json:"boot_seconds"`
+	EventsPerSecond float64     `json:"events_per_second"`
+	workJSON
+	Forwarded int64      `json:"forwarded"`
+	PerLP     []workJSON `json:"per_lp"`
+	Links     []linkJSON `json:"links"`
+}
+
+type workJSON struct {
+	Entities      int     `json:"entities"`
+	Committed     int64   `json:"events_committed"`
+	Speculated    int64   `json:"events_speculated"`
+	RolledBack    int64   `json:"events_rolled_back"`
+	Rollbacks     int64   `json:"rollbacks"`
+	Messages      int64   `json:"messages"`
+	RemoteEvents  int64   `json:"remote_events"`
+	AntiMessages  int64   `json:"anti_messages"`
+	NullMessages  int64   `json:"null_messages"`
+	Barriers      int64   `json:"barriers"`
+	Rounds        int64   `json:"gvt_rounds"`
+	Simulating    float64 `json:"simulating_seconds"`
+	Waiting       float64 `json:"waiting_seconds"`
+	Synchronizing float64 `json:"synchronizing_seconds"`
+}
+
+type linkJSON struct {
+	From   string `json:"from"`
+	To     string `json:"to"`
+	Frames int64  `json:"frames"`
+	Bytes  int64  `json:"bytes"`
+}
+
+// figures is an object whose keys keep the model's order.
+type figures []sim.Figure
+
+func (f figures) MarshalJSON() ([]byte, error) {
+	var members [][]byte
+	for _, figure := range f {
+		name, err := json.Marshal(figure.Name)
+		if err != nil {
+			return nil, err
+		}
+		value := []byte("null")
+		if !math.IsNaN(figure.Value) && !math.IsInf(figure.Value, 0) {
+			if value, err = json.Marshal(figure.Value); err != nil {
+				return nil, err
+			}
+		}
+		members = append(members, append(append(name, ':'), value...))
+	}
+	return append(append([]byte("{"), bytes.Join(members, []byte(","))...), '}'), nil
+}
+
+func newWorkJSON(w tram.Work) workJSON {
+	return workJSON{
+		Entities: w.Entities, Committed: w.Committed, Speculated: w.Speculated, RolledBack: w.RolledBack, Rollbacks: w.Rollbacks,
+		Messages: w.Messages, RemoteEvents: w.RemoteEvents, AntiMessages: w.AntiMessages, NullMessages: w.NullMessages,
+		Barriers: w.Barriers, Rounds: w.Rounds,
+		Simulating: w.Simulating.Seconds(), Waiting: w.Waiting.Seconds(), Synchronizing: w.Synchronizing.Seconds(),
+	}
+}
+
+// Rate is the committed events per second of wall time.
+func (r Run) Rate() float64 { return float64(r.Total.Committed) / max(r.Wall.Seconds(), 1e-9) }
+
+func (r Run) end() float64 { return float64(r.End) / float64(r.Unit) }
+
+func (r Run) json() runJSON {
+	e := engineJSON{
+		Sync: r.Kernel, Choice: r.Choice, Nodes: r.Nodes, LPs: len(r.LPs), WallSeconds: r.Wall.Seconds(), BootSeconds: r.Boot.Seconds(),
+		EventsPerSecond: math.Round(r.Rate()), workJSON: newWorkJSON(r.Total), Forwarded: r.Forwarded, Links: []linkJSON{},
+	}
+	for _, w := range r.LPs {
+		e.PerLP = append(e.PerLP, newWorkJSON(w))
+	}
+	for _, l := range r.Links {
+		e.Links = append(e.Links, linkJSON(l))
+	}
+	return runJSON{format, r.Config, answer{r.Ended, r.end(), r.Digest, r.Figures}, e}
+}
+
+// JSON writes the run as one object.
+func (r Run) JSON(w io.Writer) error { return WriteJSON(w, r.json()) }
+
+// WriteJSON writes a value in the form that all commands use.
+func WriteJSON[T any](w io.Writer, v T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(v)
+}

@@ -1,0 +1,60 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/dustin/go-humanize"
+)
+
+// Table lays out rows in columns. Align has an l or an r for each column.
+func Table(align string, rows [][]string) string {
+	widths := make([]int, len(align))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	var text strings.Builder
+	for _, row := range rows {
+		line := ""
+		for i, cell := range row {
+			if align[i] == 'l' {
+				line += fmt.Sprintf("  %-*s", widths[i], cell)
+			} else {
+				line += fmt.Sprintf("  %*s", widths[i], cell)
+			}
+		}
+		text.WriteString(strings.TrimRight(line, " ") + "\n")
+	}
+	return text.String()
+}
+
+// Count writes a whole number with its thousands marked.
+func Count[N int | int64](n N) string { return humanize.Comma(int64(n)) }
+
+// Number writes a whole number in full, and any other to about five digits.
+func Number(v float64) string {
+	if size := math.Abs(v); size < 1e15 && (v == math.Trunc(v) || size >= 1e4) {
+		return Count(int64(math.Round(v)))
+	}
+	return strconv.FormatFloat(v, 'g', 5, 64)
+}
+
+// Seconds writes a wall time.
+func Seconds(d time.Duration) string { return fmt.Sprintf("%.3f s", d.Seconds()) }
+
+// Millions writes a rate of events.
+func Millions(rate float64) string { return fmt.Sprintf("%.2f M", rate/1e6) }
+
+// Plural writes a count with its noun.
+func Plural(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Count(n) + " " + noun
+}

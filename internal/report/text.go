@@ -1,0 +1,103 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/tramsim/tram"
+)
+
+// Beyond these, LPs and links are summed up rather than listed.
+const (
+	listedLPs   = 8
+	listedLinks = 16
+)
+
+// Text writes the run for people.
+func (r Run) Text(w io.Writer) error {
+	text := r.results() + fmt.Sprintf("\nEngine: %s, %s", r.Kernel, r.shape())
+	if r.Choice != "" {
+		text += " (chosen by auto: " + r.Choice + ")"
+	}
+	rows := [][]string{{"digest", r.Digest}, {"time", Seconds(r.Wall)}, {"events", Count(r.Total.Committed)}, {"events/s", Millions(r.Rate())}}
+	for _, c := range []struct {
+		name string
+		n    int64
+	}{
+		{"remote events", r.Total.RemoteEvents}, {"null messages", r.Total.NullMessages}, {"barriers", r.Total.Barriers},
+		{"rollbacks", r.Total.Rollbacks}, {"events rolled back", r.Total.RolledBack}, {"anti-messages", r.Total.AntiMessages},
+		{"frames forwarded", r.Forwarded},
+	} {
+		if c.n > 0 {
+			rows = append(rows, []string{c.name, Count(c.n)})
+		}
+	}
+	_, err := io.WriteString(w, text+"\n"+Table("lr", rows)+splits([]Run{r})+r.traffic())
+	return err
+}
+
+func (r Run) shape() string { return Plural(len(r.LPs), "LP") + " on " + Plural(r.Nodes, "node") }
+
+func (r Run) results() string {
+	var rows [][]string
+	for _, f := range r.Figures {
+		rows = append(rows, []string{f.Name, Number(f.Value), f.Unit})
+	}
+	how := map[tram.Ending]string{tram.Until: "until time", tram.Drained: "drained at time"}[r.Ended]
+	return fmt.Sprintf("Results, %s %s\n%s", how, Number(r.end()), Table("lrl", rows))
+}
+
+// splits tells where the LPs of the parallel runs spent their time.
+func splits(runs []Run) string {
+	rows := [][]string{{"kernel", "LP", "events", "simulating", "waiting", "synchronizing"}}
+	row := func(r Run, lp string, w tram.Work) {
+		all := max(w.Simulating+w.Waiting+w.Synchronizing, 1)
+		share := func(d time.Duration) string { return fmt.Sprintf("%.0f%%", 100*float64(d)/float64(all)) }
+		rows = append(rows, []string{string(r.Kernel), lp, Count(w.Committed), share(w.Simulating), share(w.Waiting), share(w.Synchronizing)})
+	}
+	for _, r := range runs {
+		switch {
+		case len(r.LPs) > listedLPs:
+			busiest, idlest := 0, 0
+			for i, w := range r.LPs {
+				if w.Simulating > r.LPs[busiest].Simulating {
+					busiest = i
+				}
+				if w.Simulating < r.LPs[idlest].Simulating {
+					idlest = i
+				}
+			}
+			row(r, "all "+Count(len(r.LPs)), r.Total)
+			row(r, "busiest, "+Count(busiest), r.LPs[busiest])
+			row(r, "idlest, "+Count(idlest), r.LPs[idlest])
+		case len(r.LPs) > 1:
+			for i, w := range r.LPs {
+				row(r, Count(i), w)
+			}
+		}
+	}
+	if len(rows) == 1 {
+		return ""
+	}
+	return "\nWall time of each LP\n" + Table("llrrrr", rows)
+}
+
+func (r Run) traffic() string {
+	if len(r.Links) == 0 {
+		return ""
+	}
+	rows := [][]string{{"link", "frames", "bytes"}}
+	var all, busiest tram.LinkTraffic
+	for _, l := range r.Links {
+		if all.Frames, all.Bytes = all.Frames+l.Frames, all.Bytes+l.Bytes; l.Bytes >= busiest.Bytes {
+			busiest = l
+		}
+		rows = append(rows, []string{l.From + " -> " + l.To, Count(l.Frames), Count(l.Bytes)})
+	}
+	if len(r.Links) > listedLinks {
+		rows = append(rows[:1], []string{"all " + Count(len(r.Links)), Count(all.Frames), Count(all.Bytes)},
+			[]string{"busiest, " + busiest.From + " -> " + busiest.To, Count(busiest.Frames), Count(busiest.Bytes)})
+	}
+	return "\nTraffic\n" + Table("lrr", rows)
+}

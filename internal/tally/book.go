@@ -1,0 +1,58 @@
+package tally
+
+// Book is where one LP's handlers record.
+type Book struct {
+	Sums
+	Outputs int // how many are declared
+
+	// Records holds packed output. Whoever runs an event that may yet be undone
+	// takes back what it appended, and sets Tentative so that its sums go to
+	// Drafts instead of being added.
+	Records   []byte
+	Tentative bool
+	Drafts    []Draft
+}
+
+// A Draft is an addition or an observation that has not been made yet.
+type Draft struct {
+	Index int // of a counter, or negated, of a histogram
+	Value int64
+}
+
+// Undeclared is the panic of a handle that did not come from the model's ledger.
+const Undeclared = "it used a counter, histogram or output that was not declared in the model's Ledger"
+
+// Add adds n to a counter.
+func (b *Book) Add(counter int, n int64) {
+	if uint(counter-1) >= uint(len(b.Counters)) {
+		panic(Undeclared)
+	}
+	if b.Tentative {
+		b.Drafts = append(b.Drafts, Draft{counter, n})
+		return
+	}
+	b.Counters[counter-1] += n
+}
+
+// Observe puts a value in a histogram.
+func (b *Book) Observe(histogram int, v int64) {
+	if uint(histogram-1) >= uint(len(b.Histograms)) {
+		panic(Undeclared)
+	}
+	if b.Tentative {
+		b.Drafts = append(b.Drafts, Draft{-histogram, v})
+		return
+	}
+	b.Histograms[histogram-1].Observe(v)
+}
+
+// Post makes the drafts of an event that has been committed.
+func (b *Book) Post(drafts []Draft) {
+	for _, d := range drafts {
+		if d.Index > 0 {
+			b.Counters[d.Index-1] += d.Value
+		} else {
+			b.Histograms[-d.Index-1].Observe(d.Value)
+		}
+	}
+}

@@ -1,0 +1,103 @@
+// Package tally keeps a model's counters, histograms and output. All sums are
+// integers, so parts merge exactly and in any order.
+package tally
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/tramsim/tram/internal/pack"
+)
+
+// Plan lists what a model records. It is the underlying type of sim.Ledger.
+type Plan struct {
+	counters, histograms []string
+	outputs              []Writer
+	err                  error
+}
+
+// A Writer receives an output's committed records, still packed.
+type Writer func(at int64, entity int, value []byte) error
+
+// Counter declares a counter. Indexes start at 1, so that a handle which was
+// never declared is told from the first.
+func (p *Plan) Counter(name string) int {
+	p.claim(name)
+	p.counters = append(p.counters, name)
+	return len(p.counters)
+}
+
+// Histogram declares a histogram.
+func (p *Plan) Histogram(name string) int {
+	p.claim(name)
+	p.histograms = append(p.histograms, name)
+	return len(p.histograms)
+}
+
+// Output declares an output, or notes why it cannot be had.
+func (p *Plan) Output(w Writer, err error) int {
+	if p.err == nil {
+		p.err = err
+	}
+	p.outputs = append(p.outputs, w)
+	return len(p.outputs)
+}
+
+func (p *Plan) claim(name string) {
+	if p.err == nil && (name == "" || slices.Contains(p.counters, name) || slices.Contains(p.histograms, name)) {
+		p.err = fmt.Errorf("each counter and histogram needs a name of its own, and %q is empty or taken", name)
+	}
+}
+
+// Err is the first mistake in the declarations.
+func (p *Plan) Err() error { return p.err }
+
+// Names returns the names of the counters and of the histograms.
+func (p *Plan) Names() (counters, histograms []string) { return p.counters, p.histograms }
+
+// Outputs returns the outputs' writers.
+func (p *Plan) Outputs() []Writer { return p.outputs }
+
+// NewSums returns zeroed sums for all that is declared.
+func (p *Plan) NewSums() Sums {
+	return Sums{make([]int64, len(p.counters)), make([]Histogram, len(p.histograms))}
+}
+
+// Sums holds the counters and histograms of an LP, or of a whole run.
+type Sums struct {
+	Counters   []int64
+	Histograms []Histogram
+}
+
+// Merge adds o, which must come from the same plan.
+func (s *Sums) Merge(o Sums) {
+	for i, n := range o.Counters {
+		s.Counters[i] += n
+	}
+	for i := range o.Histograms {
+		s.Histograms[i].Merge(&o.Histograms[i])
+	}
+}
+
+// Stir folds the sums into a hash.
+func (s *Sums) Stir(h uint64) uint64 {
+	for _, n := range s.Counters {
+		h = pack.Stir(h, uint64(n))
+	}
+	for i := range s.Histograms {
+		h = s.Histograms[i].stir(h)
+	}
+	return h
+}
+
+// Totals is a finished run's sums. It is the underlying type of sim.Totals.
+type Totals struct {
+	sums Sums
+	end  int64
+}
+
+// NewTotals returns the totals of a run that ended at a time.
+func NewTotals(sums Sums, end int64) *Totals { return &Totals{sums, end} }
+
+// Open returns what NewTotals was given.
+func (t *Totals) Open() (sums *Sums, end int64) { return &t.sums, t.end }

@@ -1,0 +1,92 @@
+// Package phold is the PHOLD benchmark (Fujimoto, 1990) as ROSS defines it: a
+// fixed population of events, each of which, when it runs, schedules one more.
+package phold
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/tramsim/tram/sim"
+)
+
+// Unit is the number of ticks in PHOLD's unit of time.
+const Unit sim.Time = 1 << 24
+
+const (
+	maxEvents = 1 << 28
+	maxMean   = 1e9
+)
+
+// Config describes a PHOLD model. Times are in units.
+type Config struct {
+	Entities int
+	// Events is how many each entity starts with, sent to itself.
+	Events int
+	// Remote is the probability that an event's successor goes to an entity drawn
+	// from all of them, the sender included, rather than to the sender.
+	Remote float64
+	// Every delay is Lookahead + Exp(Mean - Lookahead).
+	Mean, Lookahead float64
+}
+
+// Default returns the usual benchmark.
+func Default() Config {
+	return Config{Entities: 1024, Events: 16, Remote: 0.25, Mean: 1, Lookahead: 0.1}
+}
+
+// The comparisons are written so that NaN fails them.
+func (c Config) check() error {
+	switch {
+	case c.Entities < 1:
+		return fmt.Errorf("entities is %d; it must be at least 1", c.Entities)
+	case c.Events < 0 || c.Events > maxEvents/c.Entities:
+		return fmt.Errorf("events is %d for each of %d entities; there can be from 0 to %d in all", c.Events, c.Entities, maxEvents)
+	case !(c.Remote >= 0 && c.Remote <= 1):
+		return fmt.Errorf("remote is %v; it is a probability, from 0 to 1", c.Remote)
+	case !(c.Mean >= 1e-6 && c.Mean <= maxMean):
+		return fmt.Errorf("mean is %v; it must be from 1e-06 to %g", c.Mean, maxMean)
+	case !(c.Lookahead >= 0 && c.Lookahead <= c.Mean):
+		return fmt.Errorf("lookahead is %v; it must be from 0 to the mean delay, %v", c.Lookahead, c.Mean)
+	}
+	return nil
+}
+
+// Entity is the state of an entity.
+type Entity struct{ handled, remote int64 }
+
+// Event carries nothing.
+type Event struct{}
+
+// New builds the model.
+func New(c Config) (sim.Model[Entity, Event], error) {
+	if err := c.check(); err != nil {
+		return sim.Model[Entity, Event]{}, err
+	}
+	lookahead := sim.Time(math.Round(c.Lookahead * float64(Unit)))
+	spread := (c.Mean - c.Lookahead) * float64(Unit)
+	entities, chance := c.Entities, c.Remote
+	ledger := new(sim.Ledger)
+	handled, remote, pending := ledger.Counter("events"), ledger.Counter("remote"), ledger.Counter("pending")
+	return sim.Model[Entity, Event]{
+		Entities: entities, AllToAll: true, Lookahead: lookahead, Unit: Unit, Ledger: ledger,
+		Init: func(ctx *sim.Context[Event], _ *Entity) {
+			for range c.Events {
+				ctx.Send(ctx.Self(), lookahead+ctx.Rand().Exp(spread), Event{})
+			}
+		},
+		Handle: func(ctx *sim.Context[Event], e *Entity, _ Event) {
+			to, rand := ctx.Self(), ctx.Rand()
+			e.handled++
+			if rand.Float64() < chance {
+				to = sim.ID(rand.IntN(entities))
+				e.remote++
+			}
+			ctx.Send(to, lookahead+rand.Exp(spread), Event{})
+		},
+		Unfinished: func(ctx *sim.Context[Event], _ *Entity, _ Event) { ctx.Add(pending, 1) },
+		Finish: func(ctx *sim.Context[Event], e *Entity) {
+			ctx.Add(handled, e.handled)
+			ctx.Add(remote, e.remote)
+		},
+	}, nil
+}

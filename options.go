@@ -1,0 +1,118 @@
+package tram
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/sim"
+	"github.com/tramsim/tram/sync/engine"
+	"github.com/tramsim/tram/topologies"
+)
+
+// Kernel names a synchronization algorithm.
+type Kernel string
+
+// The kernels.
+const (
+	// Auto picks a kernel and a number of LPs. On one node it uses more than one
+	// core only where a short trial shows that to be faster.
+	Auto Kernel = "auto"
+	// Seq is sequential. It always runs as one LP in this process, whatever the
+	// machine, so that the same options give the baseline.
+	Seq Kernel = "seq"
+	// SPED runs a lookahead window between barriers.
+	SPED Kernel = "sped"
+	// CMB is Chandy-Misra-Bryant with null messages (CMB-DA).
+	CMB Kernel = "cmb"
+	// TimeWarp speculates and rolls back.
+	TimeWarp Kernel = "timewarp"
+)
+
+// ParseKernel reads a kernel's name as people write it: TimeWarp, tw, cmb-da.
+func ParseKernel(name string) (Kernel, error) {
+	plain := strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
+	if k, ok := map[string]Kernel{"tw": TimeWarp, "cmbda": CMB, "sequential": Seq}[plain]; ok {
+		return k, nil
+	}
+	names := append([]string{string(Auto)}, engine.Kernels()...)
+	if !slices.Contains(names, plain) {
+		return "", suggest.Unknown("kernel", name, names)
+	}
+	return Kernel(plain), nil
+}
+
+// maxLPs is the most LPs in a run, over all nodes.
+const maxLPs = 1 << 16
+
+// Options says how to run a model. Only Seed and Until affect the results.
+type Options struct {
+	Seed uint64
+	// Until is the time from which events do not run. Zero means that the run
+	// goes on until no event is left.
+	Until sim.Time
+
+	// Kernel is Auto if empty.
+	Kernel Kernel
+	// Machine is the graph of nodes. Nil means one node, with no sockets.
+	Machine *topologies.Graph
+	// LPs is the number of LPs on each node. Zero means one, or under Auto, its choice.
+	LPs int
+	// Mapping is a strategy of package mapping, or a mapping file. Empty means "block".
+	Mapping string
+
+	// Recipe, if not nil, makes each node a worker process: this same executable,
+	// which must call [ServeIfWorker] and builds the model again from the recipe.
+	// Otherwise the nodes run inside this process, still linked by TCP.
+	Recipe []byte
+
+	// Progress, if set, is told the simulated time every few milliseconds.
+	Progress func(now sim.Time)
+	// WorkerProfile, if set, is given the CPU profile of each worker process, in
+	// pprof's format.
+	WorkerProfile func(profile []byte)
+}
+
+// complete checks the options and fills in the defaults, except that of LPs.
+func (o Options) complete() (_ Options, err error) {
+	if o.Kernel, err = ParseKernel(string(cmp.Or(o.Kernel, Auto))); err != nil {
+		return o, &InputError{err}
+	}
+	if o.Machine == nil {
+		o.Machine = oneNode()
+	}
+	o.Until, o.Mapping = cmp.Or(o.Until, sim.Never), cmp.Or(o.Mapping, "block")
+	switch nodes := o.Machine.Len(); {
+	case o.Until < 0 || o.Until > sim.Never:
+		err = fmt.Errorf("the end time is %d ticks; it must be from 1 to %d", o.Until, sim.Never)
+	case o.LPs < 0 || o.LPs > maxLPs/max(nodes, 1):
+		err = fmt.Errorf("%d LPs on each of %d nodes: a run has from 1 to %d in all", o.LPs, nodes, maxLPs)
+	default:
+		err = o.Machine.CheckMachine()
+	}
+	if err != nil {
+		return o, &InputError{err}
+	}
+	return o, nil
+}
+
+func oneNode() *topologies.Graph {
+	g, err := topologies.Parse("1")
+	if err != nil {
+		panic(err) // the spec is a constant
+	}
+	return g
+}
+
+// watcher adapts Progress to the engine.
+func (o Options) watcher() func(now int64) error {
+	if o.Progress == nil {
+		return nil
+	}
+	return func(now int64) error {
+		o.Progress(sim.Time(now))
+		return nil
+	}
+}

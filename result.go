@@ -1,0 +1,111 @@
+package tram
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/node"
+	"github.com/tramsim/tram/sim"
+)
+
+// Ending tells why a run stopped.
+type Ending string
+
+// The ways in which a run ends.
+const (
+	Until   Ending = "until"   // it reached the end time
+	Drained Ending = "drained" // no event was left
+)
+
+// Result is what a run gave.
+type Result struct {
+	// These never depend on the kernel, the machine or the mapping.
+	Ended   Ending
+	End     sim.Time
+	Digest  string // hashes each entity's committed events, in order, and the totals
+	Figures []sim.Figure
+
+	// The rest tells how the run went.
+	Kernel    Kernel // never Auto
+	Choice    string // under Auto, the reason for Kernel and the number of LPs
+	Nodes     int
+	Wall      time.Duration // all of Run
+	Boot      time.Duration // the part spent starting and wiring nodes
+	Total     Work          // sums of LPs, but for Barriers and Rounds, which all LPs share
+	LPs       []Work        // node by node
+	Forwarded int64         // frames relayed by a node in between
+	Links     []LinkTraffic
+}
+
+// Work is an account of what an LP did.
+type Work struct {
+	Entities int
+
+	Committed  int64 // events
+	Speculated int64 // events run with their entity saved
+	RolledBack int64 // events undone
+	Rollbacks  int64 // times that an entity was rolled back
+
+	Messages     int64 // to other LPs, of all kinds
+	RemoteEvents int64 // in those messages, anti-messages included
+	AntiMessages int64
+	NullMessages int64
+	Barriers     int64
+	Rounds       int64 // of the global reduction: barriers, GVT rounds or CMB's checks
+
+	// The wall time from the first event to the last: in handlers, calendar and
+	// rollback; blocked; and packing, sending and receiving.
+	Simulating, Waiting, Synchronizing time.Duration
+}
+
+// LinkTraffic is what one direction of a link carried.
+type LinkTraffic struct {
+	From, To      string // names of nodes
+	Frames, Bytes int64
+}
+
+// Figure returns the result with a given name, and whether there is one.
+func (r *Result) Figure(name string) (float64, bool) {
+	for _, f := range r.Figures {
+		if f.Name == name {
+			return f.Value, true
+		}
+	}
+	return 0, false
+}
+
+func newResult(o Options, from *job.Result, stats node.Stats) *Result {
+	r := &Result{
+		Ended: Until, End: sim.Time(from.End), Digest: fmt.Sprintf("%016x", from.Digest), Figures: from.Figures,
+		Kernel: o.Kernel, Nodes: o.Machine.Len(), Boot: stats.Boot, Forwarded: int64(stats.Forwarded),
+	}
+	if from.Drained {
+		r.Ended = Drained
+	}
+	for _, w := range from.LPs {
+		r.LPs = append(r.LPs, Work(w))
+		r.Total.add(Work(w))
+	}
+	for _, l := range stats.Links {
+		r.Links = append(r.Links, LinkTraffic{o.Machine.Name(l.From), o.Machine.Name(l.To), int64(l.Frames), int64(l.Bytes)})
+	}
+	return r
+}
+
+func (w *Work) add(o Work) {
+	w.Entities += o.Entities
+	w.Committed += o.Committed
+	w.Speculated += o.Speculated
+	w.RolledBack += o.RolledBack
+	w.Rollbacks += o.Rollbacks
+	w.Messages += o.Messages
+	w.RemoteEvents += o.RemoteEvents
+	w.AntiMessages += o.AntiMessages
+	w.NullMessages += o.NullMessages
+	w.Barriers = max(w.Barriers, o.Barriers)
+	w.Rounds = max(w.Rounds, o.Rounds)
+	w.Simulating += o.Simulating
+	w.Waiting += o.Waiting
+	w.Synchronizing += o.Synchronizing
+}

@@ -1,0 +1,107 @@
+package tram
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/mapping"
+	"github.com/tramsim/tram/node"
+	"github.com/tramsim/tram/sync/engine"
+)
+
+// prepared is a run that has been planned.
+type prepared struct {
+	Options
+	monitor *engine.Monitor
+}
+
+// prepare maps the model and plans the run, for complete options with a real kernel.
+func (s *Simulation) prepare(o Options, written *int64, progress func(int64) error) (*prepared, error) {
+	o.LPs = max(o.LPs, 1)
+	settings := job.Settings{Kernel: string(o.Kernel), Seed: o.Seed, Until: int64(o.Until)}
+	var err error
+	// A mapping that goes unused is still checked, unless it is sure to be good.
+	if o.Kernel != Seq && o.Machine.Len()*o.LPs > 1 || !slices.Contains(mapping.Names(), o.Mapping) {
+		if _, settings.Placement, err = s.place(o); err != nil {
+			return nil, &InputError{err}
+		}
+	}
+	if o.Kernel == Seq {
+		o.Machine, o.LPs = oneNode(), 1
+	}
+	settings.LPsPerNode = o.LPs
+	for n := range o.Machine.Len() {
+		settings.Machine = append(settings.Machine, o.Machine.Neighbours(n))
+	}
+	monitor, err := engine.NewMonitor(s.model, settings, written, progress)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	return &prepared{o, monitor}, nil
+}
+
+func (s *Simulation) place(o Options) (mapping.Problem, []int32, error) {
+	problem := mapping.Problem{Entities: s.model.Entities, Shape: s.model.Shape, Machine: o.Machine, LPsPerNode: max(o.LPs, 1), Seed: o.Seed}
+	var linkErr error
+	if s.model.HasLinks() {
+		var ids []int
+		problem.Neighbours = func(id int) []int {
+			links, err := s.model.Links(id)
+			if ids = ids[:0]; linkErr == nil {
+				linkErr = err
+			}
+			for _, l := range links {
+				ids = append(ids, int(l.To))
+			}
+			return ids
+		}
+	}
+	placement, err := mapping.Place(o.Mapping, problem)
+	return problem, placement, errors.Join(linkErr, err)
+}
+
+func (s *Simulation) run(ctx context.Context, o Options, written *int64, progress func(int64) error) (*Result, error) {
+	p, err := s.prepare(o, written, progress)
+	if err != nil {
+		return nil, err
+	}
+	return s.launch(ctx, p)
+}
+
+func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
+	plan, err := p.monitor.Input()
+	if err != nil {
+		return nil, err
+	}
+	config := node.Config{
+		Machine:   p.Machine,
+		Processes: p.Recipe != nil && p.Machine.Len() > 1,
+		Program: func(ctx context.Context, n *node.Node) error {
+			return engine.Work(ctx, s.model, plan, n.ID(), n.Switch(), n.Report)
+		},
+		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
+	}
+	if config.Processes {
+		if config.Input, err = msgpack.Marshal(orders{p.Recipe, plan, p.WorkerProfile != nil}); err != nil {
+			return nil, err
+		}
+		config.OnReport = p.hearWorker
+	}
+	stats, err := node.Run(ctx, config)
+	if blamed, ok := errors.AsType[*node.Error](err); ok && p.Machine.Len() == 1 {
+		err = blamed.Err // there is no other node to tell it from
+	}
+	if err != nil {
+		return nil, err
+	}
+	result, err := p.monitor.Result()
+	if err != nil {
+		return nil, err
+	}
+	return newResult(p.Options, result, stats), nil
+}
+

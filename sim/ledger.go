@@ -1,0 +1,64 @@
+package sim
+
+import (
+	"fmt"
+
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/pack"
+	"github.com/tramsim/tram/internal/tally"
+)
+
+// Ledger declares what a model records. Its zero value is ready to use. Declare
+// everything before the run, while building the model.
+type Ledger tally.Plan
+
+// A Counter is a sum over all entities and all committed events.
+type Counter struct{ index int }
+
+// A Histogram is a distribution of integers over all entities and all committed
+// events.
+type Histogram struct{ index int }
+
+// Counter declares a counter, for Context.Add.
+func (l *Ledger) Counter(name string) Counter { return Counter{(*tally.Plan)(l).Counter(name)} }
+
+// Histogram declares a histogram, for Context.Observe.
+func (l *Ledger) Histogram(name string) Histogram {
+	return Histogram{(*tally.Plan)(l).Histogram(name)}
+}
+
+// An Output carries records of type R out of the simulation.
+type Output[R any] struct {
+	index int
+	codec pack.Codec[R]
+}
+
+// NewOutput declares an output, for Emit. R has the same limits as a state.
+//
+// write is called in the process that started the run, one record at a time, as
+// the run goes on. It sees only committed records, in the order of the events
+// that emitted them, whatever the kernel. An error from it ends the run.
+func NewOutput[R any](l *Ledger, write func(at Time, from ID, record R) error) Output[R] {
+	codec, err := pack.For[R]()
+	if err != nil {
+		err = fmt.Errorf("output record: %w", err)
+	}
+	index := (*tally.Plan)(l).Output(func(at int64, entity int, value []byte) error {
+		var record R
+		if _, err := codec.Read(value, &record); err != nil {
+			return err
+		}
+		return write(Time(at), ID(entity), record)
+	}, err)
+	return Output[R]{index, codec}
+}
+
+// Emit writes a record to an output once the event is committed.
+func Emit[E, R any](c *Context[E], out Output[R], record R) {
+	f := c.frame()
+	if out.index < 1 || out.index > f.Book.Outputs {
+		panic(tally.Undeclared)
+	}
+	f.Book.Records = host.AppendRecord(f.Book.Records, f.Moment(), out.index,
+		func(b []byte) []byte { return out.codec.Append(b, &record) })
+}

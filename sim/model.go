@@ -1,0 +1,87 @@
+// Package sim is all that a model writer sees.
+//
+// A model is a set of entities, each with a state of type S, that send each
+// other events of type E. A handler changes only the state that it is given,
+// takes its random numbers from its Context, and records only through its
+// Context. A model that keeps to this gives the same results under every
+// kernel, machine and mapping, and needs no code for rollback or for the wire.
+//
+// An entity sees its events in the order (time, depth, priority, sender,
+// sender's sequence number). Depth is 0, or for an event sent with no delay its
+// cause's depth plus one, so an effect never comes before its cause.
+//
+// S and E may hold numbers, booleans, strings, arrays, slices, maps and
+// structs, exported or not. A type with a pointer, interface, channel or
+// function is refused at the start. Copies keep the elements of a slice, not
+// its spare capacity or what it shares with another slice. Types with no
+// string, slice or map are the fastest. Tables that never change belong outside
+// the state, in variables that the handlers only read.
+package sim
+
+// Time is a simulated time or delay, in ticks.
+type Time int64
+
+// Never is later than any event can be.
+const Never Time = 1 << 62
+
+// ID names an entity. IDs run from 0.
+type ID int
+
+// A Link lets an entity send to another, with a delay of Lookahead or more. The
+// greater the lookaheads, the less the kernels have to synchronize.
+type Link struct {
+	To        ID
+	Lookahead Time
+}
+
+// Model describes a simulation. Only Entities and Handle are required.
+//
+// Its functions may be called from several goroutines at once, for different
+// entities, and under Time Warp for events that are later undone.
+type Model[S, E any] struct {
+	// Entities is the number of entities.
+	Entities int
+
+	// Shape gives the sides of the grid that the entities form, if they do, with
+	// IDs running along the first side first. It lets a mapping cut compact tiles.
+	Shape []int
+
+	// Links lists whom an entity may send to. An entity may always send to
+	// itself, with any delay.
+	Links func(id ID) []Link
+
+	// AllToAll links every entity to every other with the given Lookahead,
+	// besides what Links declares.
+	AllToAll  bool
+	Lookahead Time
+
+	// Unit is the number of ticks in the unit of time that users speak in, as in
+	// --until. Zero means one.
+	Unit Time
+
+	// Init prepares an entity's zeroed state at time 0 and sends its first
+	// events. Those have depth 0 even with no delay.
+	Init func(c *Context[E], state *S)
+
+	// Handle runs one event.
+	Handle func(c *Context[E], state *S, event E)
+
+	// Unfinished is shown each event that is still pending when the run ends, in
+	// order, and then Finish is shown each entity. Both may record but not send.
+	// In Finish, Now is the time at which the run ended.
+	Unfinished func(c *Context[E], state *S, event E)
+	Finish     func(c *Context[E], state *S)
+
+	// Ledger declares the counters, histograms and outputs that handlers use.
+	Ledger *Ledger
+
+	// Report turns the totals into results. Without it, the results are each
+	// counter, and each histogram's count, mean, p50, p99 and max.
+	Report func(t *Totals) []Figure
+
+	// ZeroDelayLimit is how long a chain of zero-delay events may grow, and how
+	// many of them one entity may send at one time from deep in such chains,
+	// before the run ends as a loop. Zero means 10,000 plus Entities. It cannot
+	// be more than 1,000,000.
+	ZeroDelayLimit int
+}

@@ -1,0 +1,54 @@
+package sim
+
+import (
+	"fmt"
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/pack"
+)
+
+// Rand is one entity's random stream (SplitMix64). It depends only on the seed
+// and the entity's ID, and rolls back with the entity. It is a
+// math/rand/v2.Source, so other distributions can be drawn from it.
+type Rand host.Stream
+
+// Uint64 returns 64 random bits.
+func (r *Rand) Uint64() uint64 { return pack.Scramble((*host.Stream)(r).Step()) }
+
+// Float64 returns a number uniform in [0, 1).
+func (r *Rand) Float64() float64 { return float64(int64(r.Uint64()>>11)) / (1 << 53) }
+
+// IntN returns an integer uniform in [0, n). It panics unless n is positive.
+func (r *Rand) IntN(n int) int {
+	if n <= 0 {
+		panic(fmt.Sprintf("IntN(%d) has no number to choose from", n))
+	}
+	for {
+		// Lemire's method: the few products that would favour low results are drawn again.
+		hi, lo := bits.Mul64(r.Uint64(), uint64(n))
+		if lo >= uint64(n) || lo >= -uint64(n)%uint64(n) {
+			return int(hi)
+		}
+	}
+}
+
+// ExpFloat64 returns an exponentially distributed number with mean 1.
+func (r *Rand) ExpFloat64() float64 { return rand.New(r).ExpFloat64() }
+
+// Exp returns an exponentially distributed delay with the given mean, rounded
+// to the nearest tick.
+func (r *Rand) Exp(mean float64) Time {
+	// The conversions forbid a fused multiply-add, which only some processors have.
+	ticks := float64(mean*r.ExpFloat64()) + 0.5
+	if !(mean >= 0 && ticks < float64(Never)) {
+		panic(fmt.Sprintf("Exp(%v) gives no delay that a Time can hold", mean))
+	}
+	return Time(ticks)
+}
+
+// Normal returns a normally distributed number.
+func (r *Rand) Normal(mean, deviation float64) float64 {
+	return mean + float64(deviation*rand.New(r).NormFloat64())
+}

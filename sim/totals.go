@@ -1,0 +1,55 @@
+package sim
+
+import "github.com/tramsim/tram/internal/tally"
+
+// A Figure is one result of a run. Its name is its key in JSON.
+type Figure struct {
+	Name  string
+	Value float64
+	Unit  string // for people to read; may be empty
+}
+
+// Totals holds the counters and histograms of a finished run.
+type Totals tally.Totals
+
+// End is the time at which the run ended: the end time that was asked for, or
+// if the events ran out, one tick after the last.
+func (t *Totals) End() Time {
+	_, end := (*tally.Totals)(t).Open()
+	return Time(end)
+}
+
+// Count is the value of a counter.
+func (t *Totals) Count(c Counter) int64 {
+	sums, _ := (*tally.Totals)(t).Open()
+	return sums.Counters[c.index-1]
+}
+
+// Distribution is the content of a histogram.
+func (t *Totals) Distribution(h Histogram) Distribution {
+	sums, _ := (*tally.Totals)(t).Open()
+	return Distribution{&sums.Histograms[h.index-1]}
+}
+
+// Distribution describes the values put in a histogram. With no values, every
+// method returns 0.
+type Distribution struct{ h *tally.Histogram }
+
+// Count is the number of values.
+func (d Distribution) Count() int64 { return d.h.Count }
+
+// Min is the least value.
+func (d Distribution) Min() int64 { return d.h.Min }
+
+// Max is the greatest value.
+func (d Distribution) Max() int64 { return d.h.Max }
+
+// Sum is the sum of the values.
+func (d Distribution) Sum() float64 { return d.h.Sum() }
+
+// Mean is the mean of the values.
+func (d Distribution) Mean() float64 { return d.h.Sum() / float64(max(d.h.Count, 1)) }
+
+// Quantile is the least value that a share q of the values do not exceed. It is
+// exact between -4096 and 4096, and within 0.05% beyond.
+func (d Distribution) Quantile(q float64) int64 { return d.h.Quantile(q) }

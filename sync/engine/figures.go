@@ -1,0 +1,46 @@
+package engine
+
+import (
+	"fmt"
+
+	"github.com/tramsim/tram/internal/tally"
+	"github.com/tramsim/tram/sim"
+)
+
+// figures turns a run's sums into the model's results.
+func figures(model *Model, sums tally.Sums, end int64) (all []sim.Figure, err error) {
+	if model.Report == nil {
+		return plainFigures(model.Ledger, sums), nil
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("the model's Report function: panic: %v", r)
+		}
+	}()
+	all = model.Report((*sim.Totals)(tally.NewTotals(sums, end)))
+	seen := map[string]bool{}
+	for _, f := range all {
+		if seen[f.Name] {
+			return nil, fmt.Errorf("the model's Report function gives two figures the name %q", f.Name)
+		}
+		seen[f.Name] = true
+	}
+	return all, nil
+}
+
+func plainFigures(ledger *tally.Plan, sums tally.Sums) (all []sim.Figure) {
+	counters, histograms := ledger.Names()
+	for i, name := range counters {
+		all = append(all, sim.Figure{Name: name, Value: float64(sums.Counters[i])})
+	}
+	for i, name := range histograms {
+		h := &sums.Histograms[i]
+		all = append(all,
+			sim.Figure{Name: name + "_count", Value: float64(h.Count)},
+			sim.Figure{Name: name + "_mean", Value: h.Sum() / float64(max(h.Count, 1))},
+			sim.Figure{Name: name + "_p50", Value: float64(h.Quantile(0.5))},
+			sim.Figure{Name: name + "_p99", Value: float64(h.Quantile(0.99))},
+			sim.Figure{Name: name + "_max", Value: float64(h.Max)})
+	}
+	return all
+}

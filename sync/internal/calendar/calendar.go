@@ -1,0 +1,235 @@
+// Package calendar holds an LP's pending events.
+//
+// Only an entity's own order matters among events that are closer together than
+// the lookahead, so the calendar does not sort by time. It drops events into
+// buckets no wider than the lookahead and hands out a bucket at a time, as a
+// batch in which each entity's events are in order.
+//
+// The buckets of the current page of time are an array. Later pages wait in a
+// radix wheel and move down as the page turns, so no spacing of events is a bad
+// case. A heap takes whatever the buckets cannot, and is always correct: events
+// before the page (after a rollback), zero-delay events, crowded entities, and
+// everything while there are too few events for buckets to pay.
+package calendar
+
+import (
+	"math/bits"
+
+	"github.com/tramsim/tram/internal/host"
+)
+
+const (
+	pageBits = 12
+	pageSize = 1 << pageBits
+
+	// With a lookahead below clocked, a bucket is one tick and one priority. Such
+	// a batch seldom holds two events for an entity, and its handlers take the
+	// same branches. Priorities past the last lane share it.
+	clocked  = 8
+	laneBits = 4
+
+	// few is the number of events up to which the heap alone is used.
+	few = 32
+)
+
+// Calendar is a set of pending events.
+type Calendar[E any] struct {
+	page      int64 // the current page, or -1 while there are no buckets
+	pageShift uint8 // a time's page is time>>pageShift
+	tickShift uint8 // a bucket is 1<<tickShift ticks wide
+	laneShift uint8
+	lastLane  uint8 // 0 if priorities share a bucket
+
+	buckets *[pageSize]*chunk[E]
+	filled  bitmap
+	later   *wheel[E]
+	loose   heap[E]
+	pool    pool[E]
+	batch   batch[E]
+}
+
+// New returns a calendar for entities that cannot affect each other sooner than
+// lookahead.
+func New[E any](entities int, lookahead int64) Calendar[E] {
+	c := Calendar[E]{page: -1, batch: batch[E]{bucket: -1, latest: make([]uint32, entities), base: 1}}
+	if lookahead < clocked {
+		c.laneShift, c.lastLane = laneBits, 1<<laneBits-1
+	} else {
+		c.tickShift = uint8(min(bits.Len64(uint64(lookahead))-1, 48))
+	}
+	c.pageShift = c.tickShift + pageBits - c.laneShift
+	if entities > few {
+		c.makeBuckets()
+	}
+	return c
+}
+
+func (c *Calendar[E]) index(at int64, priority uint8) int {
+	return (int(at>>(c.tickShift&63))<<(c.laneShift&63) | int(min(priority, c.lastLane))) & (pageSize - 1)
+}
+
+// Room returns the place for a new event of depth 0, which the caller must fill
+// at once. It is the quick way in; when it returns nil, use Insert.
+func (c *Calendar[E]) Room(at int64, priority uint8) *Event[E] {
+	if at>>(c.pageShift&63) == c.page {
+		if last := c.buckets[c.index(at, priority)]; last != nil && last.n < chunkSize {
+			last.n++
+			return &last.events[(last.n-1)%chunkSize]
+		}
+	}
+	return nil
+}
+
+// Insert adds a copy of e.
+func (c *Calendar[E]) Insert(e *Event[E]) {
+	page := e.At >> c.pageShift
+	switch {
+	case c.page < 0:
+		c.loose.push(e)
+	case page > c.page:
+		*c.later.room(&c.pool, c.page, page, StampOf(&e.Key)) = *e
+	case page < c.page || c.lastLane > 0 && e.Depth() > 0:
+		c.loose.push(e)
+	default:
+		i := c.index(e.At, e.Priority())
+		c.filled.set(i)
+		c.batch.disturbed = c.batch.disturbed || i == c.batch.bucket
+		*c.pool.room(&c.buckets[i]) = *e
+	}
+}
+
+// Next is the stamp of the earliest event, or End.
+func (c *Calendar[E]) Next() Stamp {
+	next := End
+	if len(c.loose) > 0 {
+		next = StampOf(&c.loose[0].Key)
+	}
+	i := c.filled.first()
+	switch {
+	case c.page < 0:
+		return next
+	case i < 0:
+		return Min(next, c.later.earliest())
+	case c.lastLane > 0:
+		return Min(next, Stamp{At: c.start(i)})
+	}
+	for last, k := c.buckets[i], c.buckets[i].next; ; k = k.next {
+		for j := range k.events[:k.n] {
+			if e := &k.events[j]; e.At <= next.At {
+				next = Min(next, StampOf(&e.Key))
+			}
+		}
+		if k == last {
+			return next
+		}
+	}
+}
+
+// start is the first tick of bucket i.
+func (c *Calendar[E]) start(i int) int64 {
+	return c.page<<c.pageShift | int64(i>>c.laneShift)<<c.tickShift
+}
+
+// Due removes and returns the next batch of events before a horizon, or none if
+// there are none. Run them in order, calling Amend after any that leaves the
+// calendar Disturbed, and end the last batch with Return.
+func (c *Calendar[E]) Due(horizon Stamp) []Event[E] {
+	c.endBatch()
+	if c.page < 0 && len(c.loose) > few {
+		c.makeBuckets()
+	}
+	for {
+		i := c.filled.first()
+		if i < 0 && c.page >= 0 && len(c.loose) == 0 {
+			// The page turns only for an event that is due, so that nothing
+			// which a conservative kernel receives can lie before it.
+			if next := c.later.earliest(); next.Before(horizon) {
+				c.turn(next.At >> c.pageShift)
+				continue
+			}
+		}
+		switch {
+		case i < 0 || len(c.loose) > 0 && c.loose[0].At < c.start(i):
+			return c.pop(horizon)
+		case !(Stamp{At: c.start(i)}).Before(horizon):
+			return nil
+		case len(c.loose) > 0 && c.overlaps(i, &c.loose[0].Key):
+			c.loosen(i)
+		case !c.gather(i, horizon):
+			c.abandon(0)
+		default:
+			return c.batch.events
+		}
+	}
+}
+
+// overlaps reports whether bucket i may hold an event that comes after k.
+func (c *Calendar[E]) overlaps(i int, k *host.Key) bool {
+	if c.lastLane > 0 {
+		return k.At == c.start(i) && k.Depth() == 0
+	}
+	return k.At>>c.tickShift == c.start(i)>>c.tickShift
+}
+
+func (c *Calendar[E]) pop(horizon Stamp) []Event[E] {
+	if len(c.loose) == 0 || !StampOf(&c.loose[0].Key).Before(horizon) {
+		return nil
+	}
+	c.batch.events = append(c.batch.events, c.loose[0])
+	c.loose.pop()
+	return c.batch.events
+}
+
+// loosen moves bucket i to the heap.
+func (c *Calendar[E]) loosen(i int) {
+	c.filled.clear(i)
+	for k := open(&c.buckets[i]); k != nil; k = c.pool.release(k) {
+		for j := range k.events[:k.n] {
+			c.loose.push(&k.events[j])
+		}
+	}
+}
+
+func (c *Calendar[E]) makeBuckets() {
+	events := c.loose
+	c.buckets, c.later, c.loose, c.page = new([pageSize]*chunk[E]), new(wheel[E]), nil, 0
+	for i := range events {
+		c.Insert(&events[i])
+	}
+}
+
+// turn makes the page of the wheel's earliest event current.
+func (c *Calendar[E]) turn(page int64) {
+	k := c.later.takeFirst()
+	c.page = page
+	for ; k != nil; k = c.pool.release(k) {
+		for j := range k.events[:k.n] {
+			c.Insert(&k.events[j])
+		}
+	}
+}
+
+// bitmap tells which buckets of a page hold events.
+type bitmap struct {
+	summary uint64 // which words are not zero
+	words   [pageSize / 64]uint64
+}
+
+func (b *bitmap) set(i int) {
+	b.words[i>>6&63] |= 1 << (i & 63)
+	b.summary |= 1 << (i >> 6 & 63)
+}
+
+func (b *bitmap) clear(i int) {
+	if b.words[i>>6&63] &^= 1 << (i & 63); b.words[i>>6&63] == 0 {
+		b.summary &^= 1 << (i >> 6 & 63)
+	}
+}
+
+func (b *bitmap) first() int {
+	if b.summary == 0 {
+		return -1
+	}
+	w := bits.TrailingZeros64(b.summary)
+	return w<<6 | bits.TrailingZeros64(b.words[w&63])
+}

@@ -1,0 +1,49 @@
+package calendar
+
+const chunkSize = 64
+
+// A chunk holds part of a bucket. A bucket is a ring of chunks, known by its
+// last. Chunks are recycled last in, first out, so the calendar's memory follows
+// the number of pending events and stays in the cache.
+type chunk[E any] struct {
+	next   *chunk[E]
+	n      uint
+	events [chunkSize]Event[E]
+}
+
+// pool holds the spare chunks.
+type pool[E any] struct{ free *chunk[E] }
+
+// room returns the place for one more event in a bucket.
+func (p *pool[E]) room(bucket **chunk[E]) *Event[E] {
+	last := *bucket
+	if last == nil || last.n == chunkSize {
+		fresh := p.free
+		if fresh == nil {
+			fresh = new(chunk[E])
+		}
+		p.free, fresh.next, fresh.n = fresh.next, fresh, 0
+		if last != nil {
+			fresh.next, last.next = last.next, fresh
+		}
+		last, *bucket = fresh, fresh
+	}
+	last.n++
+	return &last.events[last.n-1]
+}
+
+// open empties a bucket and returns its chunks as a list, oldest first. Pass
+// each to release.
+func open[E any](bucket **chunk[E]) *chunk[E] {
+	last := *bucket
+	first := last.next
+	last.next, *bucket = nil, nil
+	return first
+}
+
+// release recycles a chunk and returns the one that followed it.
+func (p *pool[E]) release(c *chunk[E]) *chunk[E] {
+	next := c.next
+	c.next, p.free = p.free, c
+	return next
+}

@@ -1,0 +1,173 @@
+// Package core is what the kernels share: an LP with its mail to other LPs, and
+// a global reduction that runs alongside. A kernel is a loop over these that
+// decides which events to run, and when to wait.
+package core
+
+import (
+	"context"
+	"time"
+
+	"github.com/tramsim/tram/channel"
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/sync/internal/calendar"
+	"github.com/tramsim/tram/sync/internal/lp"
+)
+
+// Stamp is a point in simulated time.
+type Stamp = calendar.Stamp
+
+// Slice is how many events an LP runs before it looks up from its work.
+const Slice = 1 << 14
+
+// A Kernel drives one LP for as long as it is Running. It starts with the first
+// round of the reduction settled.
+type Kernel func(p *Process)
+
+// Process is an LP as its kernel sees it. Its methods return no errors: after a
+// failure they do nothing, and Running is false.
+type Process struct {
+	lp.LP
+	Work job.Work
+
+	ctx      context.Context
+	err      error
+	self     uint32
+	layout   *Layout
+	until    Stamp // the end time, or just after the earliest known fault
+	mail     mail
+	rounds   rounds
+	reporter reporter
+}
+
+// Host is the node that LPs run on.
+type Host struct {
+	Switch *channel.Switch
+	Report func([]byte) error // to the monitor
+}
+
+// Run builds LP number self, runs it under a kernel and reports the outcome.
+func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host Host, kernel Kernel) error {
+	p := &Process{ctx: ctx, self: self, layout: layout, until: Stamp{At: layout.Until}}
+	p.mail.open(host.Switch.Port(layout.address(self).Port))
+	p.rounds.open(layout, self)
+	p.reporter = reporter{send: host.Report, outputs: len(model.Ledger.Outputs()) > 0, progress: layout.Progress && self == 0}
+	config := lp.Config{Self: self, Seed: layout.Seed, Work: &p.Work, Places: layout.places, Outbox: p.outbox}
+	p.Work.Entities = model.Entities
+	if layout.places != nil {
+		config.Members = layout.members[self]
+		p.Work.Entities = len(config.Members)
+	}
+	var err error
+	if p.LP, err = model.New(config); err != nil {
+		return err
+	}
+	p.Init()
+	p.heedFault()
+	p.Join()
+	p.Settle()
+
+	start := time.Now()
+	p.Work.Waiting = 0
+	kernel(p)
+	p.Work.Synchronizing = time.Since(start) - p.Work.Simulating - p.Work.Waiting
+	p.finish()
+	return p.err
+}
+
+// Running reports whether any event before the end time may be left, on any LP.
+// It turns false for all LPs in the same round.
+func (p *Process) Running() bool { return p.err == nil && !p.rounds.ended }
+
+// Until is the stamp from which events do not run.
+func (p *Process) Until() Stamp { return p.until }
+
+// Lookahead is the least lookahead between two LPs, or calendar.Never.
+func (p *Process) Lookahead() int64 { return p.layout.Lookahead }
+
+// Execute runs events before a horizon for good, up to about a Slice of them,
+// and reports whether there may be more.
+func (p *Process) Execute(horizon Stamp) (ran int, more bool) {
+	return p.simulate(p.Run, horizon, Slice)
+}
+
+// ExecuteAll runs every event before a horizon for good.
+func (p *Process) ExecuteAll(horizon Stamp) {
+	for more := true; more; {
+		_, more = p.Execute(horizon)
+	}
+}
+
+// Venture runs about budget events before a horizon so that they can be undone.
+func (p *Process) Venture(horizon Stamp, budget int) (ran int) {
+	ran, _ = p.simulate(p.Speculate, horizon, budget)
+	return ran
+}
+
+func (p *Process) simulate(run func(Stamp, int) (int, bool), horizon Stamp, budget int) (ran int, more bool) {
+	if p.ctx.Err() != nil {
+		p.check(context.Cause(p.ctx))
+	}
+	if p.err != nil {
+		return 0, false
+	}
+	start := time.Since(epoch)
+	ran, more = run(calendar.Min(horizon, p.until), budget)
+	now := time.Since(epoch)
+	p.Work.Simulating += now - start
+	p.heedFault()
+	p.reportIfDue(now)
+	return ran, more
+}
+
+// epoch lets a time be taken from the monotonic clock alone, at half the cost of time.Now.
+var epoch = time.Now()
+
+// heedFault brings the end of the run forward to just after this LP's fault.
+// Other LPs go on that far, as one of them may fail earlier still.
+func (p *Process) heedFault() {
+	switch f := p.Fault(); {
+	case f == nil:
+	case f.Phase == host.Init:
+		p.until = Stamp{}
+	default:
+		p.until = calendar.Min(p.until, calendar.StampOf(&f.Key).Plus(0))
+	}
+}
+
+func (p *Process) check(err error) {
+	if p.err == nil {
+		p.err = err
+	}
+}
+
+// finish agrees with the other LPs on how the run ended, lets the model sum up,
+// and reports.
+func (p *Process) finish() {
+	if p.err != nil {
+		return
+	}
+	p.Commit(calendar.End)
+	p.heedFault()
+	work := p.Work // the closing round is no part of the kernel's account
+	mine := summary{earliest: calendar.End, until: p.until}
+	if p.Fault() == nil {
+		var pending bool
+		if pending, mine.last = p.Sweep(); pending {
+			mine.earliest = Stamp{}
+		}
+	}
+	p.join(mine)
+	p.Settle()
+	p.flushAll()
+
+	outcome := &Outcome{Work: work, Drained: p.rounds.result.earliest == calendar.End, End: p.layout.Until}
+	if outcome.Drained {
+		outcome.End = p.rounds.result.last + 1
+	}
+	if p.Fault() == nil && p.until.At == p.layout.Until {
+		outcome.Digest, outcome.Sums = p.Finish(outcome.End)
+	}
+	outcome.Fault = p.Fault()
+	p.report(outcome)
+}

@@ -1,0 +1,64 @@
+package core
+
+import (
+	"time"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/tally"
+)
+
+// Report is a message from an LP to the monitor.
+type Report struct {
+	LP      uint32
+	Records []byte   // committed output
+	From    int64    // the LP will emit nothing more before this time
+	Outcome *Outcome // in its last report
+}
+
+// Outcome is an LP's share of the result.
+type Outcome struct {
+	Fault   *job.Fault
+	Drained bool
+	End     int64
+	Digest  uint64
+	Sums    tally.Sums
+	Work    job.Work
+}
+
+// The monitor can write a record only when every LP has passed its time, so an
+// LP that has nothing to say still reports its time now and then.
+const (
+	reportBytes = 32 << 10
+	reportEvery = 4 * time.Millisecond
+)
+
+type reporter struct {
+	send              func([]byte) error
+	outputs, progress bool
+	last              time.Duration
+}
+
+func (p *Process) reportIfDue(now time.Duration) {
+	r := &p.reporter
+	if (r.outputs || r.progress) && (now-r.last >= reportEvery || p.OutputSize() >= reportBytes) {
+		r.last = now
+		p.report(nil)
+	}
+}
+
+func (p *Process) report(outcome *Outcome) {
+	if p.err != nil {
+		return
+	}
+	records, from := p.Output()
+	if outcome != nil {
+		from = 0 // the monitor releases the rest once it knows that no LP failed
+	}
+	msg, err := msgpack.Marshal(Report{p.self, records, min(from, p.Safe().At, p.until.At), outcome})
+	if err == nil {
+		err = p.reporter.send(msg)
+	}
+	p.check(err)
+}

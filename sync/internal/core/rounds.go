@@ -1,0 +1,190 @@
+package core
+
+// The global reduction, which is SPED's barrier, Time Warp's GVT and CMB's test
+// for the end. It counts messages as in Mattern, "Efficient algorithms for
+// distributed snapshots and global virtual time approximation" (1993).
+//
+// An LP joins a round with the earliest stamp among its pending events and all
+// that it has sent since it last joined, and with how many it sent to whom. The
+// summaries go up a tree and the result comes down. An LP has settled the round
+// when it has the result and the events that the result says are due to it, and
+// only then may it join the next. So every event is covered: by its sender in
+// one round, and by its receiver from the next on.
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tramsim/tram/sync/internal/calendar"
+)
+
+type summary struct {
+	earliest Stamp
+	until    Stamp
+	last     int64 // in the closing round, the time of the last event
+	counts   []count
+}
+
+// count is a number of events sent to an LP.
+type count struct {
+	lp uint32
+	n  int64
+}
+
+func (s *summary) reset() {
+	*s = summary{earliest: calendar.End, until: calendar.End, last: -1, counts: s.counts[:0]}
+}
+
+func (s *summary) merge(o *summary) {
+	s.earliest, s.until = calendar.Min(s.earliest, o.earliest), calendar.Min(s.until, o.until)
+	s.last = max(s.last, o.last)
+	s.counts = append(s.counts, o.counts...)
+}
+
+// compact leaves one count for each LP.
+func (s *summary) compact() {
+	slices.SortFunc(s.counts, func(a, b count) int { return cmp.Compare(a.lp, b.lp) })
+	kept := s.counts[:0]
+	for _, c := range s.counts {
+		if n := len(kept); n > 0 && kept[n-1].lp == c.lp {
+			kept[n-1].n += c.n
+		} else {
+			kept = append(kept, c)
+		}
+	}
+	s.counts = kept
+}
+
+type stage uint8
+
+const (
+	settled   stage = iota
+	gathering       // joined; waiting for the children
+	reducing        // waiting for the parent
+	counting        // waiting for events
+)
+
+// An event's epoch is the round that its sender joins next. A sender can be two
+// rounds ahead of an LP that is still counting, and no more.
+const epochs = 4
+
+type rounds struct {
+	stage   stage
+	epoch   uint8 // of what is sent now
+	missing int   // children yet to be heard
+	heard   bool  // the parent
+
+	below, above, result summary
+
+	sent     Stamp         // the earliest in this epoch
+	sentTo   []*Peer       // in this epoch
+	received [epochs]int64 // less what was due
+	gvt      Stamp
+	safe     Stamp
+	ended    bool
+}
+
+func (r *rounds) open(l *Layout, self uint32) {
+	r.missing, r.sent = len(l.children[self]), calendar.End
+	r.below.reset()
+	r.above.reset()
+}
+
+// GVT is the result of the last settled round: no event before it is left
+// anywhere, pending or in flight.
+func (p *Process) GVT() Stamp { return p.rounds.gvt }
+
+// Safe is GVT plus the lookahead: nothing before it will arrive from another LP.
+func (p *Process) Safe() Stamp { return p.rounds.safe }
+
+// Settled reports whether the LP may Join.
+func (p *Process) Settled() bool { return p.rounds.stage == settled }
+
+// Join enters the next round. It does not wait; Receive and Flush carry the round on.
+func (p *Process) Join() {
+	p.heedFault()
+	p.join(summary{earliest: calendar.Min(p.Next(), p.rounds.sent), until: p.until, last: -1})
+}
+
+// Settle waits until the round that the LP has joined is settled.
+func (p *Process) Settle() {
+	p.Flush()
+	for p.Receive(); !p.Settled() && p.err == nil; p.Receive() {
+		p.Wait(0)
+	}
+	p.Flush()
+}
+
+func (p *Process) join(mine summary) {
+	r := &p.rounds
+	r.below.merge(&mine)
+	for _, peer := range r.sentTo {
+		r.below.counts, peer.sent = append(r.below.counts, count{peer.lp, peer.sent}), 0
+	}
+	r.stage, r.epoch, r.sent, r.sentTo = gathering, (r.epoch+1)%epochs, calendar.End, r.sentTo[:0]
+	p.advance()
+}
+
+// hear takes in a summary from a neighbour in the tree.
+func (p *Process) hear(from uint32, s *summary) {
+	if r := &p.rounds; int32(from) == p.layout.Parent[p.self] {
+		r.above.merge(s)
+		r.heard = true
+	} else {
+		r.below.merge(s)
+		r.missing--
+	}
+}
+
+// advance takes the round as far as it can go.
+func (p *Process) advance() {
+	r, l := &p.rounds, p.layout
+	parent, counted := l.Parent[p.self], (r.epoch+epochs-1)%epochs
+	if r.stage == gathering && r.missing == 0 {
+		r.stage = reducing
+		if parent >= 0 {
+			r.below.compact()
+			p.summaryFor(uint32(parent)).merge(&r.below)
+		}
+	}
+	if r.stage == reducing && (r.heard || parent < 0) {
+		if l.isRoot(p.self) {
+			r.above.merge(&r.below)
+			r.above.compact()
+		}
+		r.result, r.above = r.above, r.result
+		r.above.reset()
+		r.below.reset()
+		r.stage, r.heard, r.missing = counting, false, len(l.children[p.self])
+		r.received[counted] -= p.passDown(&r.result)
+	}
+	if r.stage == counting && r.received[counted] == 0 {
+		r.stage, r.gvt, r.safe = settled, r.result.earliest, r.result.earliest.Plus(l.Lookahead)
+		p.until = calendar.Min(p.until, r.result.until)
+		r.ended = !r.gvt.Before(r.result.until)
+		p.Work.Rounds++
+	}
+}
+
+// passDown gives each child the result, with the counts of its own subtree, and
+// returns the number of events that are due to this LP.
+func (p *Process) passDown(result *summary) (due int64) {
+	l := p.layout
+	for _, child := range l.children[p.self] {
+		p.summaryFor(child).merge(&summary{earliest: result.earliest, until: result.until, last: result.last})
+	}
+	for _, c := range result.counts {
+		if c.lp == p.self {
+			due = c.n
+			continue
+		}
+		for at := c.lp; !l.isRoot(at); at = uint32(l.Parent[at]) {
+			if uint32(l.Parent[at]) == p.self {
+				s := &p.peer(at).newest().summary
+				s.counts = append(s.counts, c)
+				break
+			}
+		}
+	}
+	return due
+}

@@ -1,0 +1,169 @@
+// Package lp is the logical process that every kernel drives: a group of
+// entities, their calendar, and the history that lets them roll back. It knows
+// nothing of when an event is safe; a kernel tells it.
+package lp
+
+import (
+	"errors"
+
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/pack"
+	"github.com/tramsim/tram/internal/tally"
+	"github.com/tramsim/tram/sim"
+	"github.com/tramsim/tram/sync/internal/calendar"
+)
+
+// Stamp is a point in simulated time.
+type Stamp = calendar.Stamp
+
+type event[E any] = calendar.Event[E]
+
+// LP is a logical process, whatever its model's types.
+type LP interface {
+	// Init runs the model's Init for each entity.
+	Init()
+	// Next is the stamp of the earliest pending event.
+	Next() Stamp
+	// Run runs events before a horizon for good. It may stop early once it has
+	// run budget of them, and then reports that there may be more.
+	Run(horizon Stamp, budget int) (ran int, more bool)
+	// Unpack takes in the events of another LP's parcel.
+	Unpack(parcel []byte) error
+
+	// Speculate is Run for events that may have to be undone.
+	Speculate(horizon Stamp, budget int) (ran int, more bool)
+	// Commit gives up the history of events before a stamp.
+	Commit(before Stamp)
+	// History is the number of events, and of bytes, held for rollback.
+	History() (events, bytes int)
+
+	// Fault is the earliest committed fault, or nil. Run passes over all that
+	// comes after it, so a run that goes on until Fault's stamp finds the
+	// earliest fault of all, whatever the kernel.
+	Fault() *job.Fault
+	// Output returns the records committed since the last call, valid until an
+	// event runs, and a time that no later record of this LP's pending or
+	// uncommitted events is before.
+	Output() (records []byte, from int64)
+	// OutputSize is the number of bytes that Output would return.
+	OutputSize() int
+
+	// Sweep ends the run. It shows the model the pending events, and returns
+	// whether there were any and the time of the last event that ran, or -1.
+	Sweep() (pending bool, last int64)
+	// Finish runs the model's Finish for each entity and returns the LP's share of
+	// the results.
+	Finish(end int64) (digest uint64, sums tally.Sums)
+}
+
+// Place is where an entity lives.
+type Place struct{ LP, Index uint32 }
+
+// Config describes one LP.
+type Config struct {
+	Self    uint32
+	Seed    uint64
+	Work    *job.Work // where to count what becomes of events
+	Places  []Place   // of every entity; nil if this is the only LP
+	Members []uint32  // this LP's entities, in order, if there are Places
+
+	// Outbox is told of each event for another LP, and returns the parcel to
+	// append it to.
+	Outbox func(lp uint32, at Stamp) *[]byte
+}
+
+type process[S, E any] struct {
+	context  sim.Context[E]
+	frame    *host.Frame[E] // the inside of context
+	calendar calendar.Calendar[E]
+	entities []entity[S]
+	links    linkTable
+	config   Config
+	model    *typedModel[S, E]
+
+	everywhere int64
+	population uint
+	flat       bool     // an event's payload is copied by assignment
+	masks      []uint64 // of a flat payload's words
+	careful    bool     // each event must pass admit
+	tapped     bool     // each send must take the slow way
+
+	batch   []event[E]
+	last    int64
+	counts  *job.Work
+	fault   *job.Fault
+	past    *history[E]
+	scratch []byte
+
+	// outgoing is the event being sent or unpacked, which as a local variable would escape.
+	outgoing event[E]
+}
+
+func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
+	size := m.Entities
+	if c.Places != nil {
+		size = len(c.Members)
+	}
+	p := &process[S, E]{
+		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work,
+		everywhere: m.bound.Everywhere, population: uint(m.Entities), flat: m.payloads.Flat(), last: -1,
+	}
+	if p.flat {
+		p.masks = m.payloads.Masks()
+	}
+	p.frame = (*host.Sealed[E])(&p.context).Open()
+	p.frame.Book = tally.Book{Sums: m.bound.Ledger.NewSums(), Outputs: len(m.bound.Ledger.Outputs())}
+	p.frame.Send = p.sender()
+	p.review()
+
+	lookahead := p.everywhere
+	for i := range p.entities {
+		id := i
+		if c.Places != nil {
+			id = int(c.Members[i])
+		}
+		links, err := m.bound.Links(id)
+		if err != nil {
+			return nil, err
+		}
+		for _, l := range links {
+			if int(l.To) != id {
+				lookahead = min(lookahead, int64(l.Lookahead))
+			}
+		}
+		table, ok := p.links.add(id, links)
+		if !ok {
+			return nil, errors.New("the model has too many links for one LP; use more LPs, or AllToAll")
+		}
+		seed := pack.Scramble(pack.Scramble(c.Seed) + pack.Scramble(uint64(id)+1)*3)
+		p.entities[i].vitals = host.Vitals{Stream: host.NewStream(seed), Digest: uint64(id) + 1, ID: uint32(id), Links: table}
+	}
+	if lookahead == calendar.Never {
+		lookahead = max(m.bound.Unit, 1024) // entities that never meet can share a bucket of any width
+	}
+	p.calendar = calendar.New[E](size, lookahead)
+	return p, nil
+}
+
+// review sets the flags that take events and sends off their quick paths.
+func (p *process[S, E]) review() {
+	p.tapped = !p.flat || p.frame.Book.Tentative
+	p.careful = p.tapped || p.fault != nil || p.past != nil && !p.past.idle()
+}
+
+func (p *process[S, E]) Next() Stamp       { return p.calendar.Next() }
+func (p *process[S, E]) Fault() *job.Fault { return p.fault }
+func (p *process[S, E]) OutputSize() int   { return len(p.frame.Book.Records) }
+
+func (p *process[S, E]) Output() (records []byte, from int64) {
+	records, p.frame.Book.Records = p.frame.Book.Records, p.frame.Book.Records[:0]
+	from = p.Next().At
+	if p.past != nil {
+		from = min(from, p.past.earliest())
+	}
+	if p.fault != nil {
+		from = min(from, p.fault.Key.At)
+	}
+	return records, from
+}

@@ -1,0 +1,139 @@
+package lp
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/pack"
+	"github.com/tramsim/tram/internal/tally"
+	"github.com/tramsim/tram/sim"
+)
+
+// Limits on a model. The second must fit the depth in a key and the count in
+// Vitals.Burst.
+const (
+	MaxEntities       = 1 << 24
+	maxZeroDelayLimit = 1_000_000
+)
+
+// Model is a checked sim.Model with its types hidden, which keeps the kernels
+// free of type parameters.
+type Model struct {
+	Entities int
+	Shape    []int
+	Unit     int64
+	Ledger   *tally.Plan
+	Report   func(*sim.Totals) []sim.Figure
+
+	// Everywhere is the lookahead between any two entities, or sim.Never if the
+	// model is not all-to-all.
+	Everywhere int64
+
+	// New builds one LP.
+	New func(Config) (LP, error)
+
+	links          func(sim.ID) []sim.Link
+	zeroDelayLimit uint32
+}
+
+// Bind checks a model.
+func Bind[S, E any](m sim.Model[S, E]) (*Model, error) {
+	if err := check(m); err != nil {
+		return nil, err
+	}
+	if _, err := pack.For[S](); err != nil {
+		return nil, fmt.Errorf("the model's state: %w", err)
+	}
+	payloads, err := pack.For[E]()
+	if err != nil {
+		return nil, fmt.Errorf("the model's event: %w", err)
+	}
+	bound := &Model{
+		Entities: m.Entities, Shape: m.Shape, Unit: max(int64(m.Unit), 1), Report: m.Report, links: m.Links,
+		Ledger: (*tally.Plan)(m.Ledger), Everywhere: int64(sim.Never), zeroDelayLimit: uint32(m.ZeroDelayLimit),
+	}
+	if m.AllToAll {
+		bound.Everywhere = int64(min(m.Lookahead, sim.Never-1))
+	}
+	if m.ZeroDelayLimit == 0 {
+		bound.zeroDelayLimit = uint32(min(10_000+m.Entities, maxZeroDelayLimit))
+	}
+	if m.Ledger == nil {
+		bound.Ledger = new(tally.Plan)
+	}
+	typed := &typedModel[S, E]{Model: m, bound: bound, payloads: payloads}
+	if typed.entities, err = pack.For[entity[S]](); err != nil {
+		return nil, err
+	}
+	if typed.events, err = pack.For[event[E]](); err != nil {
+		return nil, err
+	}
+	bound.New = typed.newLP
+	return bound, bound.Ledger.Err()
+}
+
+// typedModel is what the LPs of a model share.
+type typedModel[S, E any] struct {
+	sim.Model[S, E]
+	bound    *Model
+	entities pack.Codec[entity[S]]
+	events   pack.Codec[event[E]]
+	payloads pack.Codec[E]
+}
+
+// entity keeps the vitals, which every event touches, beside the start of the state.
+type entity[S any] struct {
+	vitals host.Vitals
+	state  S
+}
+
+func check[S, E any](m sim.Model[S, E]) error {
+	switch {
+	case m.Entities < 1 || m.Entities > MaxEntities:
+		return fmt.Errorf("the model has %d entities; it needs from 1 to %d", m.Entities, MaxEntities)
+	case m.Handle == nil:
+		return errors.New("the model has no Handle function")
+	case m.Unit < 0:
+		return fmt.Errorf("the model's Unit is %d; it cannot be negative", m.Unit)
+	case m.Lookahead < 0:
+		return fmt.Errorf("the model's Lookahead is %d; it cannot be negative", m.Lookahead)
+	case m.Lookahead > 0 && !m.AllToAll:
+		return errors.New("the model has a Lookahead but is not AllToAll; set that, or give each Link its lookahead")
+	case m.ZeroDelayLimit < 0 || m.ZeroDelayLimit > maxZeroDelayLimit:
+		return fmt.Errorf("the model's ZeroDelayLimit is %d; it must be from 0 to %d", m.ZeroDelayLimit, maxZeroDelayLimit)
+	}
+	size := 1
+	for _, side := range m.Shape {
+		size = min(size*min(max(side, 0), MaxEntities+1), MaxEntities+1)
+	}
+	if len(m.Shape) > 0 && size != m.Entities {
+		return fmt.Errorf("the model's Shape %v does not hold its %d entities", m.Shape, m.Entities)
+	}
+	return nil
+}
+
+// HasLinks reports whether the model lists links entity by entity.
+func (m *Model) HasLinks() bool { return m.links != nil }
+
+// Links returns an entity's declared links, checked.
+func (m *Model) Links(id int) (links []sim.Link, err error) {
+	if m.links == nil {
+		return nil, nil
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("the model's Links function, for entity %d: %s", id, describePanic(r))
+		}
+	}()
+	links = m.links(sim.ID(id))
+	for _, l := range links {
+		if l.To < 0 || int(l.To) >= m.Entities {
+			return nil, fmt.Errorf("entity %d declares a link to entity %d, but entities run from 0 to %d", id, l.To, m.Entities-1)
+		}
+		if l.Lookahead < 0 || l.Lookahead >= sim.Never {
+			return nil, fmt.Errorf("entity %d declares a link to entity %d with the impossible lookahead %d", id, l.To, l.Lookahead)
+		}
+	}
+	return links, nil
+}

@@ -1,0 +1,68 @@
+package lp
+
+// This file holds the calls before and after the events: Init, Unfinished and Finish.
+
+import (
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/pack"
+	"github.com/tramsim/tram/internal/tally"
+	"github.com/tramsim/tram/sim"
+	"github.com/tramsim/tram/sync/internal/calendar"
+)
+
+func (p *process[S, E]) Init() {
+	p.visit(host.Init, 0, p.model.Init)
+	p.frame.Phase = host.Handle
+}
+
+// visit calls a function for each entity, up to the first that fails.
+func (p *process[S, E]) visit(phase host.Phase, now int64, call func(*sim.Context[E], *S)) {
+	if call == nil {
+		return
+	}
+	defer p.catch()
+	key := &host.Key{At: now}
+	p.frame.Phase, p.frame.Event = phase, key
+	for i := range p.entities {
+		who := &p.entities[i]
+		key.Rank, p.frame.Entity = uint64(who.vitals.ID), &who.vitals
+		call(&p.context, &who.state)
+	}
+}
+
+func (p *process[S, E]) catch() {
+	if r := recover(); r != nil {
+		p.fail(p.faultOf(r))
+	}
+}
+
+func (p *process[S, E]) Sweep() (pending bool, last int64) {
+	p.frame.Phase = host.Unfinished
+	p.frame.Send = func(int, int64, uint8, E) { panic(misuse("it sent an event after the run had ended")) }
+	for batch := p.calendar.Due(calendar.End); len(batch) > 0; batch = p.calendar.Due(calendar.End) {
+		for i := range batch {
+			if e := &batch[i]; p.past == nil || !p.annihilate(e) {
+				if pending = true; p.model.Unfinished == nil {
+					return pending, p.last
+				}
+				p.showUnfinished(e)
+			}
+		}
+	}
+	return pending, p.last
+}
+
+func (p *process[S, E]) showUnfinished(e *event[E]) {
+	defer p.catch()
+	who := &p.entities[e.Dst]
+	p.frame.Event, p.frame.Entity = &e.Key, &who.vitals
+	p.model.Unfinished(&p.context, &who.state, e.Payload)
+}
+
+func (p *process[S, E]) Finish(end int64) (digest uint64, sums tally.Sums) {
+	p.visit(host.Finish, end, p.model.Finish)
+	for i := range p.entities {
+		digest += pack.Scramble(p.entities[i].vitals.Digest) // a sum, so the mapping cannot matter
+	}
+	return digest, p.frame.Book.Sums
+}

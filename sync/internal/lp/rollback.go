@@ -1,0 +1,149 @@
+package lp
+
+// Speculation, rollback and aggressive cancellation, after Jefferson, "Virtual
+// Time" (1985). The unit of rollback is the entity: a straggler undoes its own
+// entity's later events, and others only through the sends that those made. So
+// the work is linear in what is undone.
+
+import (
+	"hash/maphash"
+
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/job"
+)
+
+func (p *process[S, E]) Speculate(horizon Stamp, budget int) (ran int, more bool) {
+	p.history()
+	p.frame.Book.Tentative = true
+	ran, more = p.Run(horizon, budget)
+	p.frame.Book.Tentative = false
+	return ran, more
+}
+
+// speculate saves an event's entity, runs the event and logs what it did.
+func (p *process[S, E]) speculate(e *event[E]) {
+	h, book, t := p.past, &p.frame.Book, &p.past.traces[e.Dst]
+	h.deeds.push(deed[E]{})
+	d := h.deeds.at(h.deeds.end() - 1)
+	d.event, d.previous, t.latest = *e, t.latest, h.deeds.end()-1
+	d.sends.from, d.drafts.from, d.bytes.from = h.sends.end(), h.drafts.end(), h.bytes.end()
+	h.bytes.items = p.model.entities.Append(h.bytes.items, &p.entities[e.Dst])
+	d.output = h.bytes.end()
+	if !p.flat {
+		e.Payload = p.model.payloads.Clone(&e.Payload, &p.scratch) // the handler may change it
+	}
+
+	committed := len(book.Records)
+	if d.fault = p.try(e); d.fault != nil {
+		// A fault on a speculative state is an error only if it commits. Until
+		// then the entity goes on from a sound state.
+		vitals := &p.entities[e.Dst].vitals
+		seq := vitals.Seq
+		p.restore(d)
+		vitals.Seq = seq // what it sent before the fault is on its way
+	} else if len(book.Drafts) > 0 || len(book.Records) > committed {
+		h.drafts.items = append(h.drafts.items, book.Drafts...)
+		h.bytes.items = append(h.bytes.items, book.Records[committed:]...)
+	}
+	book.Drafts, book.Records = book.Drafts[:0], book.Records[:committed]
+	d.sends.to, d.drafts.to, d.bytes.to = h.sends.end(), h.drafts.end(), h.bytes.end()
+	p.counts.Speculated++
+}
+
+func (p *process[S, E]) try(e *event[E]) (fault *job.Fault) {
+	defer func() {
+		if r := recover(); r != nil {
+			fault = p.faultOf(r)
+		}
+	}()
+	p.handle(e)
+	return nil
+}
+
+// restore puts a deed's entity back as it was before.
+func (p *process[S, E]) restore(d *deed[E]) {
+	if _, err := p.model.entities.Read(p.past.bytes.slice(span{d.bytes.from, d.output}), &p.entities[d.event.Dst]); err != nil {
+		panic(err) // Read accepts all that Append writes.
+	}
+}
+
+// reconcile makes an entity ready for an event, rolling it back if the event is
+// a straggler. It returns false if the event has been cancelled.
+func (p *process[S, E]) reconcile(e *event[E]) bool {
+	if p.annihilate(e) {
+		return false
+	}
+	p.rollBack(e.Key)
+	p.cascade()
+	return true
+}
+
+// annihilate reports whether e has been cancelled, and uses up the cancellation.
+func (p *process[S, E]) annihilate(e *event[E]) bool {
+	h := p.past
+	if h.traces[e.Dst].doomed == 0 {
+		return false
+	}
+	id := p.identify(e)
+	switch h.doomed[id] {
+	case 0:
+		return false
+	case 1:
+		delete(h.doomed, id)
+	default:
+		h.doomed[id]--
+	}
+	h.traces[e.Dst].doomed--
+	return true
+}
+
+func (p *process[S, E]) identify(e *event[E]) identity {
+	p.scratch = p.model.payloads.AppendExact(p.scratch[:0], &e.Payload)
+	return identity{e.Key, maphash.Bytes(p.past.seed, p.scratch)}
+}
+
+// cancel takes back an event for one of this LP's entities, whether it has run or not.
+func (p *process[S, E]) cancel(e event[E]) {
+	h := p.history()
+	h.cascades = append(h.cascades, e)
+	p.cascade()
+}
+
+// cascade works through the cancelled events, and those that they cancel in turn.
+func (p *process[S, E]) cascade() {
+	h := p.past
+	for len(h.cascades) > 0 {
+		e := &h.cascades[len(h.cascades)-1]
+		h.doomed[p.identify(e)]++
+		h.traces[e.Dst].doomed++
+		h.cascades = h.cascades[:len(h.cascades)-1]
+		p.rollBack(e.Key)
+	}
+}
+
+// rollBack undoes the deeds of an entity from a key on, newest first. Their
+// events return to the calendar, and their sends are cancelled.
+func (p *process[S, E]) rollBack(from host.Key) {
+	h, t := p.past, &p.past.traces[from.Dst]
+	var oldest *deed[E]
+	for t.latest >= h.deeds.head && !h.deeds.at(t.latest).event.Before(&from) {
+		d := h.deeds.at(t.latest)
+		d.undone, t.latest, oldest = true, d.previous, d
+		p.calendar.Insert(&d.event)
+		p.counts.RolledBack++
+		sends := h.sends.slice(d.sends)
+		for i := range sends {
+			if s := &sends[i]; s.lp == p.config.Self {
+				h.cascades = append(h.cascades, s.event)
+			} else {
+				s.event.Dst |= anti
+				p.post(s.lp, &s.event)
+				p.counts.AntiMessages++
+			}
+		}
+	}
+	if oldest != nil {
+		p.restore(oldest)
+		p.counts.Rollbacks++
+	}
+}

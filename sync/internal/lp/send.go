@@ -1,0 +1,119 @@
+package lp
+
+import (
+	"fmt"
+
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/pack"
+	"github.com/tramsim/tram/sync/internal/calendar"
+)
+
+// sender returns the function behind Context.Send. A closure is called
+// directly, where a generic method value would go through two wrappers.
+func (p *process[S, E]) sender() func(int, int64, uint8, E) {
+	return func(to int, delay int64, priority uint8, payload E) {
+		f := (*host.Sealed[E])(&p.context).Open()
+		self := f.Entity
+		at := f.Event.At + delay
+		linked := delay >= p.everywhere && uint(to) < p.population
+		if !linked {
+			offset := int64(to) - int64(self.ID)
+			l := &p.links.slots[home(self.Links, offset)]
+			linked = l.offset == offset && delay >= l.lookahead
+		}
+		if !linked || delay <= 0 || uint64(at) >= calendar.Never || p.tapped {
+			p.sendSlowly(to, delay, priority, payload)
+			return
+		}
+		place := Place{p.config.Self, uint32(to)}
+		if p.config.Places != nil {
+			place = p.config.Places[to]
+		}
+		rank, seq := uint64(priority)<<host.PriorityShift|uint64(self.ID), self.Seq
+		self.Seq++
+		if place.LP == p.config.Self {
+			if e := p.calendar.Room(at, priority); e != nil {
+				e.Payload, e.At, e.Rank, e.Seq, e.Dst = payload, at, rank, seq, place.Index
+				return
+			}
+		}
+		p.outgoing = event[E]{Payload: payload, Key: host.Key{At: at, Rank: rank, Seq: seq, Dst: place.Index}}
+		p.deliver(place.LP, &p.outgoing)
+	}
+}
+
+// sendSlowly is the whole of Send, with no short cuts.
+func (p *process[S, E]) sendSlowly(to int, delay int64, priority uint8, payload E) {
+	p.checkLink(to, delay)
+	self := p.frame.Entity
+	place := Place{p.config.Self, uint32(to)}
+	if p.config.Places != nil {
+		place = p.config.Places[to]
+	}
+	e := &p.outgoing
+	e.Payload, e.At, e.Seq, e.Dst = payload, p.frame.Event.At+delay, self.Seq, place.Index
+	e.Rank = uint64(priority)<<host.PriorityShift | uint64(self.ID)
+	if delay == 0 && p.frame.Phase == host.Handle {
+		e.Rank |= uint64(p.nextDepth()) << host.DepthShift
+	}
+	self.Seq++
+	if !p.flat {
+		// The sender may go on to change a slice that it has sent.
+		e.Payload = p.model.payloads.Clone(&e.Payload, &p.scratch)
+	}
+	if p.frame.Book.Tentative {
+		p.past.sends.push(sent[E]{*e, place.LP})
+	}
+	p.deliver(place.LP, e)
+}
+
+func (p *process[S, E]) deliver(lp uint32, e *event[E]) {
+	if lp == p.config.Self {
+		p.calendar.Insert(e)
+	} else {
+		p.post(lp, e)
+	}
+}
+
+func (p *process[S, E]) checkLink(to int, delay int64) {
+	self := p.frame.Entity
+	if uint(to) >= p.population {
+		panic(misuse(fmt.Sprintf("it sent to entity %d, but entities run from 0 to %d", to, p.population-1)))
+	}
+	lookahead := min(p.links.probe(self.Links, int64(to)-int64(self.ID)).lookahead, p.everywhere)
+	switch {
+	case lookahead == calendar.Never:
+		panic(misuse(fmt.Sprintf("it sent to entity %d over an undeclared link", to)))
+	case delay < 0:
+		panic(misuse(fmt.Sprintf("it sent to entity %d with the negative delay %d", to, delay)))
+	case delay < lookahead:
+		panic(misuse(fmt.Sprintf("it sent to entity %d with delay %d, below the link's lookahead of %d", to, delay, lookahead)))
+	case delay >= calendar.Never-p.frame.Event.At:
+		panic(misuse(fmt.Sprintf("it sent to entity %d with delay %d, past the end of time", to, delay)))
+	}
+}
+
+// Vitals.Burst is a tag of the current time above a count.
+const (
+	burstBits = 20
+	deepChain = 16
+)
+
+// nextDepth is the depth of a zero-delay send. A loop is caught when its chain
+// grows too long. One that also multiplies would fill the memory first, so the
+// sends that an entity makes at one time from deep in a chain are counted too.
+func (p *process[S, E]) nextDepth() uint32 {
+	depth, self, limit := p.frame.Event.Depth()+1, p.frame.Entity, p.model.bound.zeroDelayLimit
+	count := uint32(0)
+	if depth > deepChain {
+		if tag := uint32(pack.Scramble(uint64(p.frame.Event.At))) >> burstBits; self.Burst>>burstBits != tag {
+			self.Burst = tag << burstBits
+		}
+		self.Burst++
+		count = self.Burst & (1<<burstBits - 1)
+	}
+	if max(depth, count) > limit {
+		panic(misuse(fmt.Sprintf("it is in a zero-delay loop: more than %d events without time passing (the model's ZeroDelayLimit)", limit)))
+	}
+	return depth
+}

@@ -1,0 +1,22 @@
+// Package sped is the synchronous parallel event-driven kernel of Miguel-Alonso's
+// thesis (1995, §5.6.3), widened from one timestamp to a whole lookahead window.
+//
+// At a barrier the LPs agree, over a tree, on the earliest pending event
+// anywhere. No LP can then be sent anything before that time plus the lookahead,
+// so each runs that far on its own. Where the lookahead is zero, the window is
+// one timestamp and one zero-delay depth.
+//
+// Choose it by name through package tram.
+package sped
+
+import "github.com/tramsim/tram/sync/internal/core"
+
+// Run drives one LP.
+func Run(p *core.Process) {
+	for p.Running() {
+		p.ExecuteAll(p.Safe())
+		p.Join()   // offer the earliest stamp here, and say how many events follow
+		p.Settle() // wait for the minimum, and for the events due to this LP
+		p.Work.Barriers++
+	}
+}

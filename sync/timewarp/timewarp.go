@@ -1,0 +1,50 @@
+// Package timewarp is Jefferson's optimistic kernel ("Virtual Time", 1985), with
+// aggressive cancellation and a moving window.
+//
+// An LP does not wait to learn that an event is safe. It saves the entity, runs
+// the event, and if a straggler or an anti-message proves it wrong, rolls that
+// entity back. GVT rounds run all the while; history behind GVT is committed and
+// freed. Events that GVT plus the lookahead has already shown to be final run
+// without saving, so the cost of optimism falls on the LPs that are ahead and
+// have time to spare, never on the one that the rest are waiting for.
+//
+// Choose it by name through package tram.
+package timewarp
+
+import (
+	"github.com/tramsim/tram/sync/internal/calendar"
+	"github.com/tramsim/tram/sync/internal/core"
+)
+
+// An LP looks for stragglers after every stride speculative events, and sends
+// what they have sent after every batch of them.
+const (
+	stride = 128
+	batch  = 2048
+)
+
+// Run drives one LP.
+func Run(p *core.Process) {
+	window := newWindow(p)
+	unsent := 0
+	for p.Running() {
+		if p.Settled() {
+			p.Flush() // the new GVT, on its way down the tree
+			p.ExecuteAll(p.Safe())
+			p.Commit(calendar.Min(p.Safe(), p.Until())) // fossil collection
+			window.adjust()
+			p.Join()
+			p.Flush()
+			unsent = 0
+		} else if ran := p.Venture(window.limit(), stride); ran > 0 {
+			if unsent += ran; unsent >= batch {
+				p.Flush()
+				unsent = 0
+			}
+		} else {
+			window.blocked()
+			p.Wait(0)
+		}
+		p.Poll() // anti-messages roll back at once, stragglers when their turn comes
+	}
+}

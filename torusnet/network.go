@@ -1,0 +1,85 @@
+package torusnet
+
+import (
+	"slices"
+
+	"github.com/tramsim/tram/sim"
+)
+
+// network is what all routers share, and never change.
+type network struct {
+	geometry
+	flits, buffers, injectQueue uint16
+
+	gap    float64 // the mean cycles between a router's packets; 0 if there is no uniform traffic
+	trace  *schedule
+	warmup sim.Time
+	meters meters
+	log    *sim.Output[note]
+}
+
+// New builds the model of a network.
+func New(c Config) (sim.Model[Router, Packet], error) {
+	if err := c.check(); err != nil {
+		return sim.Model[Router, Packet]{}, err
+	}
+	ledger := new(sim.Ledger)
+	n := &network{
+		geometry: newGeometry(c.Size), flits: uint16(c.Flits), buffers: uint16(c.Buffers), injectQueue: uint16(c.InjectQueue),
+		warmup: c.Warmup, meters: newMeters(ledger),
+	}
+	if c.Trace != nil {
+		n.trace = newSchedule(c.Trace, n.routers)
+	} else if c.rate() > 0 {
+		n.gap = min(float64(c.Flits)/c.rate(), 1e300)
+	}
+	if c.Log != nil {
+		out := sim.NewOutput(ledger, newLogger(&n.geometry, c.Log).take)
+		n.log = &out
+	}
+	return sim.Model[Router, Packet]{
+		Entities: n.routers, Shape: slices.Clone(c.Size), Links: n.links, Ledger: ledger,
+		Init: n.init, Handle: n.handle, Unfinished: n.unfinished, Finish: n.finish, Report: n.report,
+	}, nil
+}
+
+// Routers hear of each other only through headers and releases, each at least a cycle ahead.
+func (n *network) links(id sim.ID) []sim.Link {
+	links, at := make([]sim.Link, n.ports), n.placeOf(id)
+	for port := range n.ports {
+		links[port] = sim.Link{To: n.neighbour(id, at, port), Lookahead: 1}
+	}
+	return links
+}
+
+func (n *network) init(c *context, r *Router) {
+	r.place = n.placeOf(c.Self())
+	if n.ports > inlinePorts {
+		r.cells = make([]cell, n.ports-inlinePorts)
+	}
+	if n.trace != nil {
+		n.bookRow(c, 0)
+	} else if n.gap > 0 {
+		n.book(c, n.draw(c, r))
+	}
+	if n.warmup > 0 {
+		c.SendPriority(c.Self(), n.warmup-1, n.kind(warmedUp), Packet{})
+	}
+}
+
+func (n *network) handle(c *context, r *Router, p Packet) {
+	switch kind := c.Priority(); {
+	case kind < n.ports:
+		n.release(c, r, kind)
+	case kind < 2*n.ports:
+		n.request(c, r, kind-n.ports, p)
+	case kind == n.kind(offer):
+		n.request(c, r, n.injection(), r.head(r.source))
+	case kind == n.kind(generation):
+		n.generate(c, r, p)
+	case kind == n.kind(delivery):
+		n.noteDelivered(c, r, p)
+	default:
+		n.startMeasuring(r)
+	}
+}

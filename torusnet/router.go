@@ -1,0 +1,112 @@
+package torusnet
+
+// This file is one router's cycle. A hop takes two events: the header's arrival
+// (the thesis's STEP), and the release of the buffer that it left (PERMISSION).
+// Launching needs none, as the cycle of a launch is known when it becomes certain.
+
+import "github.com/tramsim/tram/sim"
+
+type context = sim.Context[Packet]
+
+// An event's kind is its priority, so the kernel runs the steps of a cycle in
+// order: a release for each port, then an arrival for each port, then these.
+const (
+	offer      = iota // the injection port has become idle
+	generation        // packets are created
+	delivery          // a packet's last flit is consumed
+	warmedUp          // the last cycle of the warm-up is over
+)
+
+func (n *network) kind(k uint8) uint8 { return 2*n.ports + k }
+
+// injection is the number of the injection port.
+func (n *network) injection() uint8 { return n.ports }
+
+// release frees the buffer at the head of an output's queue, and so the port.
+func (n *network) release(c *context, r *Router, out uint8) {
+	q := r.output(out)
+	r.transitArea += int64(c.Now())
+	if q.count--; q.count > 0 {
+		// The new head was granted in an earlier cycle, so it is launched in this one.
+		c.SendPriority(n.neighbour(c.Self(), r.place, out), 1, n.ports+out, r.unlink(q, q.last))
+	}
+	if r.waiters > 0 {
+		n.retry(c, r, out)
+	}
+}
+
+// retry gives the headers that wait for an output their turn. Only a release can
+// help them, and releases come first in a cycle, so they keep their seniority
+// over the cycle's arrivals.
+func (n *network) retry(c *context, r *Router, out uint8) {
+	before := r.waiting.last
+	for range r.waiters {
+		i := r.cells[before].next
+		if in := r.cells[i].in; r.cells[i].out == out && n.hasRoom(r, in, out) {
+			r.waiters--
+			p := r.unlink(&r.waiting, before)
+			n.enqueue(c, r, out, p)
+			n.granted(c, r, in, p)
+		} else {
+			before = i
+		}
+	}
+}
+
+// request tries a header that has just begun to wait in an input port.
+func (n *network) request(c *context, r *Router, in uint8, p Packet) {
+	// A route is minimal, so a packet keeps its direction until its dimension is done.
+	// The injection port has no dimension.
+	out := in
+	if (p.goal^r.place)&n.directions[in%maxPorts].mask == 0 {
+		if p.goal == r.place {
+			c.SendPriority(c.Self(), sim.Time(p.flits), n.kind(delivery), p)
+			n.granted(c, r, in, p)
+			return
+		}
+		out = n.route(r.place, p.goal)
+	}
+	if !n.hasRoom(r, in, out) {
+		i := r.store(p)
+		r.cells[i].in, r.cells[i].out = in, out
+		r.link(&r.waiting, i, r.waiters == 0)
+		r.waiters++
+		return
+	}
+	n.enqueue(c, r, out, p)
+	n.granted(c, r, in, p)
+}
+
+// hasRoom is the bubble rule: a packet that enters a ring must leave a buffer free.
+func (n *network) hasRoom(r *Router, in, out uint8) bool {
+	limit := n.buffers
+	if in != out {
+		limit--
+	}
+	return r.output(out).count < limit
+}
+
+// enqueue gives a packet a buffer at the tail of an output's queue.
+func (n *network) enqueue(c *context, r *Router, out uint8, p Packet) {
+	q := r.output(out)
+	q.count++
+	r.transitMax = max(r.transitMax, q.count)
+	r.transitArea -= int64(c.Now())
+	if q.count == 1 {
+		// It is launched in the next cycle, and waits at the neighbour from the one after.
+		c.SendPriority(n.neighbour(c.Self(), r.place, out), 2, n.ports+out, p)
+		return
+	}
+	i := r.store(p)
+	q = r.output(out)
+	r.link(q, i, q.count == 2)
+}
+
+// granted frees what a header held in the port that it came by.
+func (n *network) granted(c *context, r *Router, in uint8, p Packet) {
+	if in == n.injection() {
+		n.injected(c, r)
+		return
+	}
+	c.SendPriority(n.neighbour(c.Self(), r.place, in^1), sim.Time(max(p.flits-1, 1)), in, Packet{})
+}

@@ -1,0 +1,90 @@
+package torusnet
+
+import "github.com/tramsim/tram/sim"
+
+// Router is the state of one router. With the 32 bytes that the kernel keeps in
+// front of it, it fills two cache lines, and a hop that meets no contention
+// touches only the first.
+type Router struct {
+	outputs     [inlinePorts]queue
+	place       place
+	waiters     uint16 // the length of waiting
+	transitMax  uint16
+	transitArea int64 // the sum over cycles of occupied buffers, less now for each still occupied
+
+	cells       []cell // every packet that is stored here
+	free        uint16 // the first spare cell, plus one
+	source      queue  // the injection queue
+	serial      uint16
+	sourceArea  int64
+	idleAt      sim.Time // when the injection port is free
+	phase       float64  // the fraction of a cycle on the traffic generator's clock
+	waiting     queue    // headers that have been refused, longest waiting first
+	sourceMax   uint16
+	sourceTaken bool // the head of the injection queue is waiting, or has its turn booked
+}
+
+// inlinePorts covers two dimensions. The queues of further ports are kept in the
+// first cells.
+const inlinePorts = 4
+
+// A queue is a ring of cells, known by its last. For an output, count includes
+// the packet that holds the port, which has left and has no cell.
+type queue struct{ count, last uint16 }
+
+type cell struct {
+	packet  Packet
+	next    uint16
+	in, out uint8 // of a waiting header
+	output  queue
+}
+
+func (r *Router) output(port uint8) *queue {
+	if port < inlinePorts {
+		return &r.outputs[port]
+	}
+	return &r.cells[port-inlinePorts].output
+}
+
+// store puts a packet in a spare cell. It may move the cells, and so the queues in them.
+func (r *Router) store(p Packet) uint16 {
+	if r.free == 0 {
+		r.cells = append(r.cells, cell{})
+		r.free = uint16(len(r.cells))
+	}
+	i := r.free - 1
+	r.free, r.cells[i].packet = r.cells[i].next, p
+	return i
+}
+
+// link adds a cell at the tail of a ring.
+func (r *Router) link(q *queue, i uint16, empty bool) {
+	cells := r.cells
+	if empty {
+		q.last = i
+	}
+	cells[i].next = i
+	cells[i].next, cells[q.last].next, q.last = cells[q.last].next, i, i
+}
+
+// unlink removes the cell after another from a ring, and returns its packet.
+func (r *Router) unlink(q *queue, after uint16) Packet {
+	i := r.cells[after].next
+	c := &r.cells[i]
+	if r.cells[after].next = c.next; i == q.last {
+		q.last = after
+	}
+	c.next, r.free = r.free, i+1
+	return c.packet
+}
+
+// head is the first packet of a ring that is not empty.
+func (r *Router) head(q queue) Packet { return r.cells[r.cells[q.last].next].packet }
+
+// each visits the n cells of a ring in order.
+func (r *Router) each(q queue, n int, visit func(*cell)) {
+	for i := q.last; n > 0; n-- {
+		i = r.cells[i].next
+		visit(&r.cells[i])
+	}
+}

@@ -1,0 +1,87 @@
+package torusnet
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/tramsim/tram/internal/textfile"
+	"github.com/tramsim/tram/sim"
+)
+
+// Injection is one packet of a trace.
+type Injection struct {
+	Cycle    sim.Time
+	Src, Dst sim.ID
+	Flits    int // 0 means Config.Flits
+}
+
+func (in Injection) check(routers int) error {
+	switch {
+	case in.Cycle < 0 || in.Cycle > maxCycle:
+		return fmt.Errorf("cycle is %d; it must be from 0 to %d", in.Cycle, maxCycle)
+	case in.Src < 0 || int(in.Src) >= routers:
+		return fmt.Errorf("src is %d, but routers run from 0 to %d", in.Src, routers-1)
+	case in.Dst < 0 || int(in.Dst) >= routers:
+		return fmt.Errorf("dst is %d, but routers run from 0 to %d", in.Dst, routers-1)
+	case in.Flits < 0 || in.Flits > maxFlits:
+		return badFlits(int64(in.Flits))
+	}
+	return nil
+}
+
+func badFlits(n int64) error { return fmt.Errorf("flits is %d; it must be from 1 to %d", n, maxFlits) }
+
+// ParseTrace reads a trace for a network of so many routers: UTF-8 CSV with the
+// columns cycle, src, dst and optionally flits. Errors give the name and the line.
+func ParseTrace(name string, text []byte, routers int) ([]Injection, error) {
+	const flits = 3
+	trace := []Injection{}
+	err := textfile.Table(name, text, []string{"cycle", "src", "dst"}, []string{"flits"}, func(r textfile.Row) (err error) {
+		var v [flits + 1]int64
+		for col := range v {
+			if col < flits || r.Has(col) {
+				if v[col], err = r.Int(col); err != nil {
+					return err
+				}
+			}
+		}
+		if r.Has(flits) && v[flits] == 0 {
+			return badFlits(0)
+		}
+		trace = append(trace, Injection{sim.Time(v[0]), sim.ID(v[1]), sim.ID(v[2]), int(v[flits])})
+		return trace[len(trace)-1].check(routers)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return trace, nil
+}
+
+// schedule is a trace sorted by source, then by cycle, then by ID.
+type schedule struct {
+	rows  []Injection
+	order []uint32
+	start []uint32 // by source, in order
+}
+
+func newSchedule(rows []Injection, routers int) *schedule {
+	s := &schedule{rows, make([]uint32, len(rows)), make([]uint32, routers+2)}
+	for _, row := range rows {
+		s.start[row.Src+2]++
+	}
+	for i := 1; i < len(s.start); i++ {
+		s.start[i] += s.start[i-1]
+	}
+	for id, row := range rows {
+		s.order[s.start[row.Src+1]] = uint32(id)
+		s.start[row.Src+1]++
+	}
+	for src := range sim.ID(routers) {
+		slices.SortStableFunc(s.from(src), func(a, b uint32) int { return cmp.Compare(rows[a].Cycle, rows[b].Cycle) })
+	}
+	return s
+}
+
+// from returns the IDs of a source's packets.
+func (s *schedule) from(src sim.ID) []uint32 { return s.order[s.start[src]:s.start[src+1]] }

@@ -1,0 +1,72 @@
+// Package tram runs a discrete-event model, written with package sim, under a
+// synchronization kernel on a machine of TCP-linked nodes. The answer depends
+// on the model and the seed, and on nothing else.
+package tram
+
+import (
+	"context"
+	"time"
+
+	"github.com/tramsim/tram/sim"
+	"github.com/tramsim/tram/sync/engine"
+)
+
+// Simulation is a checked model, ready to run any number of times.
+type Simulation struct{ model *engine.Model }
+
+// New checks a model.
+func New[S, E any](model sim.Model[S, E]) (*Simulation, error) {
+	bound, err := engine.Bind(model)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	return &Simulation{bound}, nil
+}
+
+// Run is New followed by [Simulation.Run].
+func Run[S, E any](ctx context.Context, model sim.Model[S, E], o Options) (*Result, error) {
+	s, err := New(model)
+	if err != nil {
+		return nil, err
+	}
+	return s.Run(ctx, o)
+}
+
+// Unit is the number of ticks in the model's unit of time.
+func (s *Simulation) Unit() sim.Time { return sim.Time(s.model.Unit) }
+
+// Check reports, as an *InputError, why Run would refuse the options.
+func (s *Simulation) Check(o Options) error {
+	o, err := o.complete()
+	if err == nil && o.Kernel != Auto {
+		_, err = s.prepare(o, new(int64), nil)
+	}
+	return err
+}
+
+// Run runs the model. If the model fails, the error names the entity, the time
+// and the cause, and is the same under every kernel.
+func (s *Simulation) Run(ctx context.Context, o Options) (*Result, error) {
+	start := time.Now()
+	o, err := o.complete()
+	if err != nil {
+		return nil, err
+	}
+	var result *Result
+	if o.Kernel == Auto {
+		result, err = s.runAuto(ctx, o)
+	} else {
+		result, err = s.run(ctx, o, new(int64), o.watcher())
+	}
+	if err != nil {
+		return nil, err
+	}
+	result.Wall = time.Since(start)
+	return result, nil
+}
+
+// An InputError says that a model or its options were refused before the run began.
+type InputError struct{ Err error }
+
+func (e *InputError) Error() string { return e.Err.Error() }
+func (e *InputError) Unwrap() error { return e.Err }
