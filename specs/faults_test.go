@@ -1,0 +1,178 @@
+package specs_test
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/sim"
+)
+
+type ringContext = sim.Context[int]
+
+// ring passes a token round six entities, two ticks a step, and lets entity 3
+// misbehave at time 6.
+func ring(misbehave func(c *ringContext, token int)) sim.Model[int, int] {
+	return sim.Model[int, int]{
+		Entities: 6,
+		Links:    func(id sim.ID) []sim.Link { return []sim.Link{{To: (id + 1) % 6, Lookahead: 2}} },
+		Init: func(c *ringContext, _ *int) {
+			if c.Self() == 0 {
+				c.Send(0, 0, 0)
+			}
+		},
+		Handle: func(c *ringContext, _ *int, token int) {
+			if c.Self() == 3 && c.Now() == 6 {
+				misbehave(c, token)
+				return
+			}
+			c.Send((c.Self()+1)%6, 2, token)
+		},
+	}
+}
+
+func beInputError(text string) OmegaMatcher {
+	return And(BeAssignableToTypeOf(&tram.InputError{}), MatchError(ContainSubstring(text)))
+}
+
+var _ = Describe("A faulty model", func() {
+	DescribeTable("ends with one error that names the entity, the time and the cause, under every kernel",
+		func(cause string, misbehave func(*ringContext, int)) {
+			for _, k := range kernels {
+				_, err := try(ring(misbehave), tram.Options{Kernel: k, Machine: machine("line:3"), Mapping: "round-robin"})
+				Expect(err).To(MatchError(And(HavePrefix("entity 3 at time 6: "), ContainSubstring(cause), ContainSubstring("(faults_test.go:"))), string(k))
+			}
+		},
+		Entry("a panic", "panic: out of cheese", func(*ringContext, int) { panic("out of cheese") }),
+		Entry("a runtime error", "index out of range", func(c *ringContext, n int) { c.Send(4, 2, []int{}[n]) }),
+		Entry("an undeclared link", "entity 1 over an undeclared link", func(c *ringContext, _ int) { c.Send(1, 5, 0) }),
+		Entry("no such entity", "entity 6, but entities run from 0 to 5", func(c *ringContext, _ int) { c.Send(6, 5, 0) }),
+		Entry("an entity that is a neighbour modulo 2^32", "but entities run from", func(c *ringContext, _ int) { c.Send(4+1<<32, 5, 0) }),
+		Entry("a send below the lookahead", "delay 1, below the link's lookahead of 2", func(c *ringContext, _ int) { c.Send(4, 1, 0) }),
+		Entry("a negative delay", "negative delay -1", func(c *ringContext, _ int) { c.Send(3, -1, 0) }),
+		Entry("a delay that overflows", "past the end of time", func(c *ringContext, _ int) { c.Send(3, 1<<63-1, 0) }),
+		Entry("a zero-delay loop", "zero-delay loop", func(c *ringContext, _ int) { c.Send(3, 0, 0) }),
+		Entry("a zero-delay loop that multiplies", "zero-delay loop", func(c *ringContext, _ int) { c.Send(3, 0, 0); c.Send(3, 0, 0) }),
+		Entry("an undeclared counter", "not declared in the model's Ledger", func(c *ringContext, _ int) { c.Add(sim.Counter{}, 1) }),
+	)
+
+	pingPong := sim.Model[int, int]{
+		Entities: 2, ZeroDelayLimit: 200,
+		Links:  func(id sim.ID) []sim.Link { return []sim.Link{{To: 1 - id}} },
+		Init:   func(c *ringContext, _ *int) { c.Send(c.Self(), 5+sim.Time(c.Self()), 0) },
+		Handle: func(c *ringContext, _ *int, _ int) { c.Send(1-c.Self(), 0, 0) },
+	}
+
+	It("is caught in a zero-delay loop between nodes", func() {
+		for _, k := range []tram.Kernel{tram.Seq, tram.SPED, tram.TimeWarp} {
+			_, err := try(pingPong, tram.Options{Kernel: k, Machine: machine("2")})
+			Expect(err).To(MatchError(HavePrefix("entity 0 at time 5: it is in a zero-delay loop: more than 200 events")), string(k))
+		}
+	})
+
+	It("is refused by cmb if LPs form a zero-lookahead cycle, with the cycle and the kernels that can run it", func() {
+		_, err := try(pingPong, tram.Options{Kernel: tram.CMB, Machine: machine("2")})
+		Expect(err).To(And(beInputError("cycle LP 0 -> LP 1 -> LP 0 (entities 0 -> 1, 1 -> 0)"), beInputError("seq, sped or timewarp")))
+	})
+
+	It("is not blamed for a panic on a state that Time Warp only guessed at", func() {
+		var guessed atomic.Bool
+		model := sim.Model[bool, string]{
+			Entities: 2, AllToAll: true,
+			Init: func(c *sim.Context[string], _ *bool) {
+				c.Send(c.Self(), 1, []string{"dawdle", "use"}[c.Self()])
+			},
+			Handle: func(c *sim.Context[string], ready *bool, what string) {
+				switch what {
+				case "dawdle": // until entity 1 has run ahead
+					for deadline := time.Now().Add(patience / 2); !guessed.Load() && time.Now().Before(deadline); {
+						time.Sleep(time.Millisecond)
+					}
+					c.Send(1, 0, "prepare")
+				case "prepare":
+					*ready = true
+				case "use":
+					c.SendPriority(1, 0, 1, "rely")
+				case "rely":
+					if !*ready {
+						guessed.Store(true)
+						panic("not prepared")
+					}
+				}
+			},
+		}
+		r := mustRun(model, tram.Options{Kernel: tram.TimeWarp, LPs: 2})
+		Expect(guessed.Load()).To(BeTrue())
+		Expect(r.Total.RolledBack).To(BeNumerically(">", 0))
+		Expect(r.Digest).To(Equal(mustRun(model, tram.Options{Kernel: tram.Seq}).Digest))
+	})
+
+	It("is caught in Init and in Finish too", func() {
+		for _, k := range kernels {
+			o := tram.Options{Kernel: k, LPs: 3, Until: 50}
+			model := ring(func(*ringContext, int) {})
+			model.Finish = func(c *ringContext, _ *int) { c.Send(c.Self(), 1, 0) }
+			_, err := try(model, o)
+			Expect(err).To(MatchError(HavePrefix("entity 0 at time 7, in Finish: it sent an event after the run had ended")))
+			model.Init = func(c *ringContext, _ *int) { c.Rand().IntN(2 - int(c.Self())) }
+			_, err = try(model, o)
+			Expect(err).To(MatchError(HavePrefix("entity 2 at time 0, in Init: panic: IntN(0)")))
+		}
+	})
+
+	It("is refused at the start if a type cannot be copied whole, with the field named", func() {
+		type inner struct{ next *int }
+		type state struct{ Queue []inner }
+		_, err := tram.New(sim.Model[state, int]{Entities: 1, Handle: func(*ringContext, *state, int) {}})
+		Expect(err).To(beInputError("state: specs_test.state.Queue[].next is a pointer"))
+		type event struct{ Done func() }
+		_, err = tram.New(sim.Model[int, event]{Entities: 1, Handle: func(*sim.Context[event], *int, event) {}})
+		Expect(err).To(beInputError("event: specs_test.event.Done is a function"))
+	})
+
+	It("is told of a link to nowhere", func() {
+		model := ring(nil)
+		model.Links = func(id sim.ID) []sim.Link { return []sim.Link{{To: id + 1, Lookahead: 1}} }
+		for _, k := range kernels {
+			_, err := try(model, tram.Options{Kernel: k, LPs: 2})
+			Expect(err).To(MatchError("entity 5 declares a link to entity 6, but entities run from 0 to 5"))
+		}
+	})
+})
+
+var _ = Describe("A run that would never end", func() {
+	endless := func() sim.Model[int, int] { return ring(func(c *ringContext, _ int) { c.Send(4, 2, 0) }) }
+
+	It("stops when it is cancelled", func() {
+		for _, k := range kernels {
+			enough := errors.New("enough")
+			ctx, cancel := context.WithCancelCause(context.Background())
+			_, err := tram.Run(ctx, endless(), tram.Options{Kernel: k, Machine: machine("ring:3"), Progress: func(now sim.Time) {
+				if now > 10 {
+					cancel(enough)
+				}
+			}})
+			Expect(err).To(MatchError(enough))
+		}
+	})
+
+	It("streams its output, and stops when that cannot be written", func() {
+		for _, k := range kernels {
+			full, model := errors.New("disk full"), endless()
+			model.Ledger = new(sim.Ledger)
+			out := sim.NewOutput(model.Ledger, func(sim.Time, sim.ID, int) error { return full })
+			handle := model.Handle
+			model.Handle = func(c *ringContext, s *int, token int) {
+				sim.Emit(c, out, token)
+				handle(c, s, token)
+			}
+			_, err := try(model, tram.Options{Kernel: k, Machine: machine("2"), LPs: 4})
+			Expect(err).To(MatchError(full))
+		}
+	})
+})

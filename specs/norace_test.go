@@ -1,0 +1,7 @@
+//go:build !race
+
+package specs_test
+
+var buildFlags []string
+
+const raceDetector = false

@@ -1,0 +1,46 @@
+package specs_test
+
+import (
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/models/phold"
+	"github.com/tramsim/tram/sim"
+)
+
+func runPHOLD(c phold.Config, o tram.Options) *tram.Result {
+	GinkgoHelper()
+	model, err := phold.New(c)
+	Expect(err).NotTo(HaveOccurred())
+	return mustRun(model, o)
+}
+
+var _ = Describe("PHOLD", func() {
+	It("keeps its population, and runs each event once in a mean delay", func() {
+		c := phold.Config{Entities: 100, Events: 8, Remote: 0.25, Mean: 2, Lookahead: 0.5}
+		for _, k := range kernels {
+			r := runPHOLD(c, tram.Options{Kernel: k, Machine: machine("ring:4"), Until: 200 * phold.Unit})
+			Expect(figure(r, "pending")).To(BeEquivalentTo(800))
+			Expect(figure(r, "events")).To(BeNumerically("~", 80_000, 1000))
+			Expect(figure(r, "events")).To(BeEquivalentTo(r.Total.Committed))
+			Expect(figure(r, "remote") / figure(r, "events")).To(BeNumerically("~", 0.25, 0.01))
+		}
+	})
+
+	DescribeTable("has one answer",
+		func(c phold.Config, until sim.Time, o tram.Options, kernels ...tram.Kernel) {
+			o.Until, o.Kernel = until*phold.Unit, tram.Seq
+			want := runPHOLD(c, o).Digest
+			for _, o.Kernel = range kernels {
+				Expect(runPHOLD(c, o).Digest).To(Equal(want), string(o.Kernel))
+			}
+		},
+		Entry("with no lookahead", phold.Config{Entities: 64, Events: 4, Remote: 0.5, Mean: 1}, sim.Time(10),
+			tram.Options{LPs: 3}, tram.SPED, tram.TimeWarp, tram.Auto),
+		Entry("with one entity an LP", phold.Config{Entities: 24, Events: 4, Remote: 1, Mean: 1, Lookahead: 0.2}, sim.Time(10),
+			tram.Options{LPs: 24}, tram.SPED, tram.CMB, tram.TimeWarp),
+		Entry("with very many events an entity", phold.Config{Entities: 3, Events: 20_000, Remote: 0.5, Mean: 1, Lookahead: 0.5}, sim.Time(2),
+			tram.Options{LPs: 2}, tram.SPED, tram.CMB, tram.TimeWarp),
+	)
+})
