@@ -70,3 +70,6 @@ type InputError struct{ Err error }
 
 func (e *InputError) Error() string { return e.Err.Error() }
 func (e *InputError) Unwrap() error { return e.Err }
+
+// See the note on inlining in sync/internal/lp.
+var _ = New[int, int]

@@ -44,3 +44,7 @@ func (c *Context[E]) Add(counter Counter, n int64) { c.frame().Book.Add(counter.
 func (c *Context[E]) Observe(histogram Histogram, value int64) {
 	c.frame().Book.Observe(histogram.index, value)
 }
+
+// The compiler inlines a function of package host into a model, which does not
+// import it, only if this package has inlined it too.
+var _ Context[int]

@@ -38,12 +38,12 @@ func (n *network) noteCreated(c *context, p Packet, id int64, what uint8) {
 func (n *network) noteDelivered(c *context, r *Router, p Packet) {
 	hops := n.distance(n.placeOf(p.source()), r.place)
 	if c.Now() >= n.warmup {
-		c.Add(n.meters.flits, int64(p.flits))
+		c.Add(n.meters.flits, int64(p.flits()))
 	}
 	if created := p.created(c.Now()); created >= n.warmup {
 		c.Observe(n.meters.latency, int64(c.Now()-created))
 		c.Add(n.meters.hops, hops)
-		c.Add(n.meters.unloaded, 2*hops+int64(p.flits))
+		c.Add(n.meters.unloaded, 2*hops+int64(p.flits()))
 	}
 	if n.log != nil {
 		sim.Emit(c, *n.log, note{what: delivered, packet: p, number: hops})

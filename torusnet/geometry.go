@@ -16,6 +16,7 @@ type direction struct {
 	step, wrap int32 // from a router's ID to its neighbour's
 	shift      uint8
 	side       int32
+	_          [8]byte // a size of 32 makes indexing a shift
 }
 
 // A torus with sides of 2 has the most ports. The array is a power of two long,
@@ -35,8 +36,8 @@ func newGeometry(size []int) geometry {
 	for d, side := range size {
 		width := bits.Len(uint(side - 1))
 		mask, step, round := place(1<<width-1)<<shift, int32(g.routers), int32(g.routers*(side-1))
-		g.directions[2*d] = direction{mask, place(side-1) << shift, step, -round, uint8(shift), int32(side)}
-		g.directions[2*d+1] = direction{mask, 0, -step, round, uint8(shift), int32(side)}
+		g.directions[2*d] = direction{mask: mask, edge: place(side-1) << shift, step: step, wrap: -round, shift: uint8(shift), side: int32(side)}
+		g.directions[2*d+1] = direction{mask: mask, step: -step, wrap: round, shift: uint8(shift), side: int32(side)}
 		for bit := range width {
 			g.dimension[shift+bit] = uint8(d)
 		}
@@ -82,15 +83,22 @@ func (g *geometry) neighbour(id sim.ID, at place, port uint8) sim.ID {
 	return id + sim.ID(step)
 }
 
+// home is the route from a place to itself.
+const home = maxPorts - 1
+
 // route is the output towards another place: lowest dimension first, the shorter
 // way round. At half way an even coordinate goes up and an odd one down.
 func (g *geometry) route(from, to place) uint8 {
+	if from == to {
+		return home
+	}
 	up := 2 * g.dimension[bits.TrailingZeros32(uint32(from^to))%32]
 	d := &g.directions[up%maxPorts]
+	var down uint8
 	if 4*d.ahead(from, to)+d.coordinate(from)&1 > 2*d.side {
-		return up + 1
+		down = 1
 	}
-	return up
+	return up + down
 }
 
 // distance is the number of links on the route between two places.

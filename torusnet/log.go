@@ -85,7 +85,7 @@ func (l *logger) take(at sim.Time, _ sim.ID, n note) error {
 	p, e := n.packet, Entry{ID: n.number}
 	switch n.what {
 	case accepted, rejected:
-		e = Entry{ID: n.number, Src: p.source(), Dst: l.geometry.idOf(p.goal), Flits: int(p.flits), Created: at, Fate: Rejected}
+		e = Entry{ID: n.number, Src: p.source(), Dst: l.geometry.idOf(p.goal()), Flits: int(p.flits()), Created: at, Fate: Rejected}
 		if e.ID == nextID {
 			e.ID = l.born
 		}

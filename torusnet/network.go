@@ -39,7 +39,7 @@ func New(c Config) (sim.Model[Router, Packet], error) {
 	}
 	return sim.Model[Router, Packet]{
 		Entities: n.routers, Shape: slices.Clone(c.Size), Links: n.links, Ledger: ledger,
-		Init: n.init, Handle: n.handle, Unfinished: n.unfinished, Finish: n.finish, Report: n.report,
+		Init: n.init, Handle: n.handler(), Unfinished: n.unfinished, Finish: n.finish, Report: n.report,
 	}, nil
 }
 
@@ -67,19 +67,25 @@ func (n *network) init(c *context, r *Router) {
 	}
 }
 
-func (n *network) handle(c *context, r *Router, p Packet) {
-	switch kind := c.Priority(); {
-	case kind < n.ports:
-		n.release(c, r, kind)
-	case kind < 2*n.ports:
-		n.request(c, r, kind-n.ports, p)
-	case kind == n.kind(offer):
-		n.request(c, r, n.injection(), r.head(r.source))
-	case kind == n.kind(generation):
-		n.generate(c, r, p)
-	case kind == n.kind(delivery):
-		n.noteDelivered(c, r, p)
-	default:
-		n.startMeasuring(r)
+// handler returns a closure, which is called more directly than a method value,
+// provided that it is compiled here.
+//
+//go:noinline
+func (n *network) handler() func(*context, *Router, Packet) {
+	return func(c *context, r *Router, p Packet) {
+		switch kind := c.Priority(); {
+		case kind < n.ports:
+			n.release(c, r, kind)
+		case kind < 2*n.ports:
+			n.request(c, r, kind-n.ports, p)
+		case kind == n.kind(offer):
+			n.request(c, r, n.injection(), r.head(r.source))
+		case kind == n.kind(generation):
+			n.generate(c, r, p)
+		case kind == n.kind(delivery):
+			n.noteDelivered(c, r, p)
+		default:
+			n.startMeasuring(r)
+		}
 	}
 }

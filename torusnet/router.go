@@ -42,71 +42,49 @@ func (n *network) retry(c *context, r *Router, out uint8) {
 	before := r.waiting.last
 	for range r.waiters {
 		i := r.cells[before].next
-		if in := r.cells[i].in; r.cells[i].out == out && n.hasRoom(r, in, out) {
+		if in := r.cells[i].in; r.cells[i].out == out && n.hasRoom(r.output(out), in, out) {
 			r.waiters--
-			p := r.unlink(&r.waiting, before)
-			n.enqueue(c, r, out, p)
-			n.granted(c, r, in, p)
+			n.request(c, r, in, r.unlink(&r.waiting, before))
 		} else {
 			before = i
 		}
 	}
 }
 
-// request tries a header that has just begun to wait in an input port.
+// request grants a header that waits in an input port, or leaves it waiting.
 func (n *network) request(c *context, r *Router, in uint8, p Packet) {
 	// A route is minimal, so a packet keeps its direction until its dimension is done.
 	// The injection port has no dimension.
 	out := in
-	if (p.goal^r.place)&n.directions[in%maxPorts].mask == 0 {
-		if p.goal == r.place {
-			c.SendPriority(c.Self(), sim.Time(p.flits), n.kind(delivery), p)
-			n.granted(c, r, in, p)
-			return
-		}
-		out = n.route(r.place, p.goal)
+	if (p.goal()^r.place)&n.directions[in%maxPorts].mask == 0 {
+		out = n.route(r.place, p.goal())
 	}
-	if !n.hasRoom(r, in, out) {
-		i := r.store(p)
-		r.cells[i].in, r.cells[i].out = in, out
-		r.link(&r.waiting, i, r.waiters == 0)
-		r.waiters++
+	if out == home {
+		c.SendPriority(c.Self(), p.flits(), n.kind(delivery), p)
+	} else if q := r.output(out); n.hasRoom(q, in, out) {
+		q.count++
+		r.transitMax = max(r.transitMax, q.count)
+		r.transitArea -= int64(c.Now())
+		if q.count == 1 {
+			// It is launched in the next cycle, and waits at the neighbour from the one after.
+			c.SendPriority(n.neighbour(c.Self(), r.place, out), 2, n.ports+out, p)
+		} else {
+			i := r.store(p)
+			q = r.output(out)
+			r.link(q, i, q.count == 2)
+		}
+	} else {
+		r.hold(p, in, out)
 		return
 	}
-	n.enqueue(c, r, out, p)
-	n.granted(c, r, in, p)
+	if in == n.injection() {
+		n.injected(c, r)
+	} else {
+		c.SendPriority(n.neighbour(c.Self(), r.place, in^1), max(p.flits()-1, 1), in, Packet{})
+	}
 }
 
 // hasRoom is the bubble rule: a packet that enters a ring must leave a buffer free.
-func (n *network) hasRoom(r *Router, in, out uint8) bool {
-	limit := n.buffers
-	if in != out {
-		limit--
-	}
-	return r.output(out).count < limit
-}
-
-// enqueue gives a packet a buffer at the tail of an output's queue.
-func (n *network) enqueue(c *context, r *Router, out uint8, p Packet) {
-	q := r.output(out)
-	q.count++
-	r.transitMax = max(r.transitMax, q.count)
-	r.transitArea -= int64(c.Now())
-	if q.count == 1 {
-		// It is launched in the next cycle, and waits at the neighbour from the one after.
-		c.SendPriority(n.neighbour(c.Self(), r.place, out), 2, n.ports+out, p)
-		return
-	}
-	i := r.store(p)
-	q = r.output(out)
-	r.link(q, i, q.count == 2)
-}
-
-// granted frees what a header held in the port that it came by.
-func (n *network) granted(c *context, r *Router, in uint8, p Packet) {
-	if in == n.injection() {
-		n.injected(c, r)
-		return
-	}
-	c.SendPriority(n.neighbour(c.Self(), r.place, in^1), sim.Time(max(p.flits-1, 1)), in, Packet{})
+func (n *network) hasRoom(q *queue, in, out uint8) bool {
+	return q.count < n.buffers-1 || q.count < n.buffers && in == out
 }

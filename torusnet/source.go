@@ -57,7 +57,7 @@ func (n *network) bookRow(c *context, i int) {
 
 // create puts a new packet in the injection queue, or rejects it.
 func (n *network) create(c *context, r *Router, to sim.ID, flits uint16, id int64) {
-	p := Packet{uint64(c.Now())<<sourceBits | uint64(c.Self()), n.placeOf(to), flits, r.serial}
+	p := newPacket(c.Now(), c.Self(), n.placeOf(to), flits, r.serial)
 	if r.source.count == n.injectQueue {
 		n.noteCreated(c, p, id, rejected)
 		return
@@ -80,7 +80,7 @@ func (n *network) create(c *context, r *Router, to sim.ID, flits uint16, id int6
 
 // injected takes the head off the injection queue. The port is busy with its flits.
 func (n *network) injected(c *context, r *Router) {
-	flits := sim.Time(r.unlink(&r.source, r.source.last).flits)
+	flits := r.unlink(&r.source, r.source.last).flits()
 	r.source.count--
 	r.sourceArea += int64(c.Now())
 	r.idleAt = c.Now() + flits

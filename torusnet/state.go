@@ -57,23 +57,34 @@ func (r *Router) store(p Packet) uint16 {
 	return i
 }
 
+// hold keeps a header that has been refused.
+func (r *Router) hold(p Packet, in, out uint8) {
+	i := r.store(p)
+	r.cells[i].in, r.cells[i].out = in, out
+	r.link(&r.waiting, i, r.waiters == 0)
+	r.waiters++
+}
+
 // link adds a cell at the tail of a ring.
 func (r *Router) link(q *queue, i uint16, empty bool) {
-	cells := r.cells
+	last := q.last
 	if empty {
-		q.last = i
+		last = i
 	}
-	cells[i].next = i
-	cells[i].next, cells[q.last].next, q.last = cells[q.last].next, i, i
+	added, tail := &r.cells[i], &r.cells[last]
+	added.next = i
+	added.next, tail.next, q.last = tail.next, i, i
 }
 
 // unlink removes the cell after another from a ring, and returns its packet.
 func (r *Router) unlink(q *queue, after uint16) Packet {
-	i := r.cells[after].next
+	before := &r.cells[after]
+	i, last := before.next, q.last
 	c := &r.cells[i]
-	if r.cells[after].next = c.next; i == q.last {
-		q.last = after
+	if i == last {
+		last = after
 	}
+	before.next, q.last = c.next, last
 	c.next, r.free = r.free, i+1
 	return c.packet
 }

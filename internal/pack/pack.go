@@ -43,15 +43,24 @@ func (c Codec[T]) Clone(v *T, scratch *[]byte) (clone T) {
 	return clone
 }
 
-// Masks returns, for each 8-byte word of a flat T, the bits that are not padding.
-func (c Codec[T]) Masks() []uint64 {
-	masks := make([]uint64, (c.exact.size+7)/8)
+// ShortWords is the number of words that Fold covers.
+const ShortWords = 2
+
+// Masks holds, for each 8-byte word of a flat type, the bits that are not padding.
+type Masks struct {
+	short [ShortWords]uint64
+	rest  []uint64
+}
+
+// Masks returns the masks of a flat T.
+func (c Codec[T]) Masks() Masks {
+	masks := make([]uint64, max((c.exact.size+7)/8, ShortWords))
 	for _, p := range c.exact.parts {
 		for i := p.offset; p.kind == plain && i < p.offset+p.size; i++ {
 			masks[i/8] |= 0xff << (i % 8 * 8)
 		}
 	}
-	return masks
+	return Masks{[ShortWords]uint64(masks), masks[ShortWords:]}
 }
 
 // Stir folds one word into a running hash. It is cheap rather than strong, but

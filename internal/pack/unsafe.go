@@ -25,9 +25,26 @@ func (c Codec[T]) Read(b []byte, v *T) ([]byte, error) { return c.quick.read(b, 
 // compiled code.
 func Words[T any](v *T) int { return int(unsafe.Sizeof(*v)+7) / 8 }
 
-// Word returns word i of a flat v, for i below Words. The caller keeps v in a
-// struct ahead of an 8-byte field, so that a partial last word can be read whole.
-func Word[T any](v *T, i int) uint64 { return *(*uint64)(unsafe.Add(unsafe.Pointer(v), 8*i)) }
+// Fold hashes the first ShortWords words of a flat v, with no loop. The caller
+// keeps v in a struct ahead of an 8-byte field, so that a partial last word can
+// be read whole.
+func Fold[T any](v *T, m *Masks) (h uint64) {
+	if unsafe.Sizeof(*v) > 0 {
+		h = *(*uint64)(unsafe.Pointer(v)) & m.short[0] * 0x51d7348b
+	}
+	if unsafe.Sizeof(*v) > 8 {
+		h += *(*uint64)(unsafe.Add(unsafe.Pointer(v), 8)) & m.short[1] * 0x3c6ef373
+	}
+	return h
+}
+
+// FoldRest adds the words that Fold leaves.
+func FoldRest[T any](h uint64, v *T, m *Masks) uint64 {
+	for i, mask := range m.rest {
+		h = Stir(h, *(*uint64)(unsafe.Add(unsafe.Pointer(v), 8*(ShortWords+i)))&mask)
+	}
+	return h
+}
 
 func view(p unsafe.Pointer, size uintptr) []byte { return unsafe.Slice((*byte)(p), size) }
 

@@ -88,3 +88,6 @@ func Work(ctx context.Context, model *Model, input []byte, node int, sw *channel
 	running.Wait()
 	return context.Cause(ctx)
 }
+
+// See the note on inlining in sync/internal/lp.
+var _ = Bind[int, int]

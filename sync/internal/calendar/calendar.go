@@ -34,11 +34,15 @@ const (
 
 // Calendar is a set of pending events.
 type Calendar[E any] struct {
-	page      int64 // the current page, or -1 while there are no buckets
-	pageShift uint8 // a time's page is time>>pageShift
-	tickShift uint8 // a bucket is 1<<tickShift ticks wide
-	laneShift uint8
-	lastLane  uint8 // 0 if priorities share a bucket
+	page  int64  // the current page, or -1 while there are no buckets
+	first int64  // its first tick
+	ticks uint64 // its length, or 0 while there are no buckets
+
+	pageShift  uint8 // a time's page is time>>pageShift
+	tickShift  uint8 // a bucket is 1<<tickShift ticks wide
+	laneShift  uint8 // a tick has 1<<laneShift buckets
+	indexShift uint8 // tickShift + laneBits - laneShift
+	lastLane   uint8 // 0 if priorities share a bucket
 
 	buckets *[pageSize]*chunk[E]
 	filled  bitmap
@@ -55,26 +59,24 @@ func New[E any](entities int, lookahead int64) Calendar[E] {
 	if lookahead < clocked {
 		c.laneShift, c.lastLane = laneBits, 1<<laneBits-1
 	} else {
-		c.tickShift = uint8(min(bits.Len64(uint64(lookahead))-1, 48))
+		c.tickShift = uint8(min(bits.Len64(uint64(lookahead))-1, 46))
 	}
 	c.pageShift = c.tickShift + pageBits - c.laneShift
+	c.indexShift = c.tickShift + laneBits - c.laneShift
 	if entities > few {
 		c.makeBuckets()
 	}
 	return c
 }
 
-func (c *Calendar[E]) index(at int64, priority uint8) int {
-	return (int(at>>(c.tickShift&63))<<(c.laneShift&63) | int(min(priority, c.lastLane))) & (pageSize - 1)
-}
-
 // Room returns the place for a new event of depth 0, which the caller must fill
 // at once. It is the quick way in; when it returns nil, use Insert.
 func (c *Calendar[E]) Room(at int64, priority uint8) *Event[E] {
-	if at>>(c.pageShift&63) == c.page {
-		if last := c.buckets[c.index(at, priority)]; last != nil && last.n < chunkSize {
-			last.n++
-			return &last.events[(last.n-1)%chunkSize]
+	if offset := uint64(at - c.first); offset < c.ticks {
+		k := c.buckets[(offset<<laneBits>>(c.indexShift&63)|uint64(min(priority, c.lastLane)))%pageSize]
+		if k != nil && k.n < chunkSize {
+			k.n++
+			return &k.events[k.n-1]
 		}
 	}
 	return nil
@@ -82,7 +84,7 @@ func (c *Calendar[E]) Room(at int64, priority uint8) *Event[E] {
 
 // Insert adds a copy of e.
 func (c *Calendar[E]) Insert(e *Event[E]) {
-	page := e.At >> c.pageShift
+	page := e.At >> (c.pageShift & 63)
 	switch {
 	case c.page < 0:
 		c.loose.push(e)
@@ -91,7 +93,7 @@ func (c *Calendar[E]) Insert(e *Event[E]) {
 	case page < c.page || c.lastLane > 0 && e.Depth() > 0:
 		c.loose.push(e)
 	default:
-		i := c.index(e.At, e.Priority())
+		i := int(uint64(e.At-c.first)<<laneBits>>(c.indexShift&63)) | int(min(e.Priority(), c.lastLane))
 		c.filled.set(i)
 		c.batch.disturbed = c.batch.disturbed || i == c.batch.bucket
 		*c.pool.room(&c.buckets[i]) = *e
@@ -127,7 +129,7 @@ func (c *Calendar[E]) Next() Stamp {
 
 // start is the first tick of bucket i.
 func (c *Calendar[E]) start(i int) int64 {
-	return c.page<<c.pageShift | int64(i>>c.laneShift)<<c.tickShift
+	return c.first + int64(i>>(c.laneShift&63))<<(c.tickShift&63)
 }
 
 // Due removes and returns the next batch of events before a horizon, or none if
@@ -193,6 +195,7 @@ func (c *Calendar[E]) loosen(i int) {
 func (c *Calendar[E]) makeBuckets() {
 	events := c.loose
 	c.buckets, c.later, c.loose, c.page = new([pageSize]*chunk[E]), new(wheel[E]), nil, 0
+	c.ticks = 1 << c.pageShift
 	for i := range events {
 		c.Insert(&events[i])
 	}
@@ -201,7 +204,7 @@ func (c *Calendar[E]) makeBuckets() {
 // turn makes the page of the wheel's earliest event current.
 func (c *Calendar[E]) turn(page int64) {
 	k := c.later.takeFirst()
-	c.page = page
+	c.page, c.first = page, page<<c.pageShift
 	for ; k != nil; k = c.pool.release(k) {
 		for j := range k.events[:k.n] {
 			c.Insert(&k.events[j])

@@ -84,12 +84,14 @@ type process[S, E any] struct {
 
 	everywhere int64
 	population uint
-	flat       bool     // an event's payload is copied by assignment
-	masks      []uint64 // of a flat payload's words
-	careful    bool     // each event must pass admit
-	tapped     bool     // each send must take the slow way
+	flat       bool       // an event's payload is copied by assignment
+	masks      pack.Masks // of a flat payload
+	careful    bool       // each event must pass admit
+	quickDelay int64      // a send with a shorter delay must take the slow way
 
+	handler func(*sim.Context[E], *S, E)
 	batch   []event[E]
+	done    int // events of the batch that have begun
 	last    int64
 	counts  *job.Work
 	fault   *job.Fault
@@ -106,7 +108,7 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 		size = len(c.Members)
 	}
 	p := &process[S, E]{
-		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work,
+		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work, handler: m.Handle,
 		everywhere: m.bound.Everywhere, population: uint(m.Entities), flat: m.payloads.Flat(), last: -1,
 	}
 	if p.flat {
@@ -148,8 +150,11 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 
 // review sets the flags that take events and sends off their quick paths.
 func (p *process[S, E]) review() {
-	p.tapped = !p.flat || p.frame.Book.Tentative
-	p.careful = p.tapped || p.fault != nil || p.past != nil && !p.past.idle()
+	plain := p.flat && !p.frame.Book.Tentative
+	p.careful = !plain || p.fault != nil || p.past != nil && !p.past.idle()
+	if p.quickDelay = 1; !plain {
+		p.quickDelay = calendar.Never
+	}
 }
 
 func (p *process[S, E]) Next() Stamp       { return p.calendar.Next() }

@@ -137,3 +137,9 @@ func (m *Model) Links(id int) (links []sim.Link, err error) {
 	}
 	return links, nil
 }
+
+// A note on inlining. Generic code is compiled in the user's package, where the
+// compiler can inline a function of a package that is not imported directly only
+// if each package in between has inlined it too. So this package, sync/engine and
+// tram each instantiate the LP once. Without that an event costs a fifth more.
+var _ = Bind[int, int]

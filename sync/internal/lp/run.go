@@ -12,7 +12,7 @@ func (p *process[S, E]) Run(horizon Stamp, budget int) (ran int, more bool) {
 	defer func() {
 		if r := recover(); r != nil {
 			p.fail(p.faultOf(r))
-			p.calendar.Return(p.position() + 1)
+			p.calendar.Return(p.done)
 			more = true
 		}
 	}()
@@ -26,87 +26,70 @@ func (p *process[S, E]) Run(horizon Stamp, budget int) (ran int, more bool) {
 	return ran, ran >= budget
 }
 
-// runBatch is the hot loop.
+// runBatch is the hot loop. It keeps what it needs in p: Go saves no register
+// across a call, so a local variable would cost a store as well as a load.
 func (p *process[S, E]) runBatch() int {
-	batch, f, handle := p.batch, p.frame, p.model.Handle
-	i, ran := 0, int64(0)
-	for i < len(batch) {
-		e := &batch[i]
-		i++
+	for p.done = 0; p.done < len(p.batch); {
+		e := &p.batch[p.done]
+		p.done++
 		if !p.careful || p.admit(e) {
-			// This is handle, written out: the call would cost a twentieth of an event.
+			// This is handle, written out for a flat payload.
 			who := &p.entities[e.Dst]
-			h := stirKey(who.vitals.Digest, &e.Key)
-			for w := range pack.Words(&e.Payload) {
-				h = pack.Stir(h, pack.Word(&e.Payload, w)&p.masks[w])
+			h := pack.Fold(&e.Payload, &p.masks)
+			if pack.Words(&e.Payload) > pack.ShortWords {
+				h = pack.FoldRest(h, &e.Payload, &p.masks)
 			}
-			who.vitals.Digest = h
+			who.vitals.Digest = stir(who.vitals.Digest, &e.Key, h)
 			p.last = max(p.last, e.At)
-			ran++
-			f.Event, f.Entity = &e.Key, &who.vitals
-			handle(&p.context, &who.state, e.Payload)
+			p.frame.Event, p.frame.Entity = &e.Key, &who.vitals
+			p.handler(&p.context, &who.state, e.Payload)
 		}
 		if p.calendar.Disturbed() {
-			batch = p.calendar.Amend(i)
-			p.batch = batch
+			p.batch = p.calendar.Amend(p.done)
 		}
 	}
-	p.counts.Committed += ran
-	return i
+	p.counts.Committed += int64(p.done)
+	return p.done
 }
 
 // admit deals with all that is out of the ordinary about an event, and reports
 // whether the hot loop should still run it.
 func (p *process[S, E]) admit(e *event[E]) bool {
-	if p.fault != nil && p.fault.Moment.Compare(&host.Moment{Phase: host.Handle, Key: e.Key}) < 0 {
+	switch {
+	case p.fault != nil && p.fault.Compare(&host.Moment{Phase: host.Handle, Key: e.Key}) < 0:
+	case p.past != nil && p.past.concerns(e.Dst) && !p.reconcile(e):
+	case p.frame.Book.Tentative:
+		p.speculate(e)
+	case p.flat:
+		return true
+	default:
+		p.last = max(p.last, e.At)
+		p.handle(e)
 		return false
 	}
-	if p.past != nil {
-		if p.past.concerns(e.Dst) && !p.reconcile(e) {
-			return false
-		}
-		if p.frame.Book.Tentative {
-			p.speculate(e)
-			return false
-		}
-	}
-	if !p.flat {
-		p.last = max(p.last, e.At)
-		p.counts.Committed++
-		p.handle(e)
-	}
-	return p.flat
+	p.counts.Committed-- // the hot loop counts the whole batch
+	return false
 }
 
 // handle adds an event to its entity's digest and runs it.
 func (p *process[S, E]) handle(e *event[E]) {
 	who := &p.entities[e.Dst]
-	h := stirKey(who.vitals.Digest, &e.Key)
+	var h uint64
 	if p.flat {
-		for w := range pack.Words(&e.Payload) {
-			h = pack.Stir(h, pack.Word(&e.Payload, w)&p.masks[w])
-		}
+		h = pack.FoldRest(pack.Fold(&e.Payload, &p.masks), &e.Payload, &p.masks)
 	} else {
 		p.scratch = p.model.payloads.AppendExact(p.scratch[:0], &e.Payload)
 		sum := fnv.New64a()
 		sum.Write(p.scratch)
-		h = pack.Stir(h, sum.Sum64())
+		h = sum.Sum64()
 	}
-	who.vitals.Digest = h
+	who.vitals.Digest = stir(who.vitals.Digest, &e.Key, h)
 	p.frame.Event, p.frame.Entity = &e.Key, &who.vitals
-	p.model.Handle(&p.context, &who.state, e.Payload)
+	p.handler(&p.context, &who.state, e.Payload)
 }
 
-func stirKey(h uint64, k *host.Key) uint64 {
-	return pack.Stir(pack.Stir(h, uint64(k.At)), k.Rank) + uint64(k.Seq)
-}
-
-// position is the place in the batch of the event that the frame is on.
-func (p *process[S, E]) position() int {
-	for i := range p.batch {
-		if &p.batch[i].Key == p.frame.Event {
-			return i
-		}
-	}
-	return len(p.batch)
+// stir adds an event, with the hash of its payload, to a digest. The factors are
+// small enough to be part of their instructions.
+func stir(digest uint64, k *host.Key, payload uint64) uint64 {
+	return pack.Stir(digest, uint64(k.At)*0x6c8e9cf5+k.Rank*0x2545f491+uint64(k.Seq)+payload)
 }

@@ -9,54 +9,71 @@ import (
 )
 
 // sender returns the function behind Context.Send. A closure is called
-// directly, where a generic method value would go through two wrappers.
+// directly, where a generic method value would go through two wrappers. It must
+// not be copied into its caller, as nothing would then be inlined into it.
+//
+//go:noinline
 func (p *process[S, E]) sender() func(int, int64, uint8, E) {
 	return func(to int, delay int64, priority uint8, payload E) {
-		f := (*host.Sealed[E])(&p.context).Open()
-		self := f.Entity
-		at := f.Event.At + delay
-		linked := delay >= p.everywhere && uint(to) < p.population
-		if !linked {
-			offset := int64(to) - int64(self.ID)
-			l := &p.links.slots[home(self.Links, offset)]
-			linked = l.offset == offset && delay >= l.lookahead
-		}
-		if !linked || delay <= 0 || uint64(at) >= calendar.Never || p.tapped {
+		self := p.frame.Entity
+		if delay < p.quickDelay {
 			p.sendSlowly(to, delay, priority, payload)
 			return
 		}
-		place := Place{p.config.Self, uint32(to)}
-		if p.config.Places != nil {
-			place = p.config.Places[to]
-		}
-		rank, seq := uint64(priority)<<host.PriorityShift|uint64(self.ID), self.Seq
-		self.Seq++
-		if place.LP == p.config.Self {
-			if e := p.calendar.Room(at, priority); e != nil {
-				e.Payload, e.At, e.Rank, e.Seq, e.Dst = payload, at, rank, seq, place.Index
+		if delay < p.everywhere || uint(to) >= p.population {
+			offset := int64(to) - int64(self.ID)
+			if l := &p.links.slots[home(self.Links, offset)]; l.offset != offset || delay < l.lookahead {
+				p.sendSlowly(to, delay, priority, payload)
 				return
 			}
 		}
-		p.outgoing = event[E]{Payload: payload, Key: host.Key{At: at, Rank: rank, Seq: seq, Dst: place.Index}}
-		p.deliver(place.LP, &p.outgoing)
+		dst := uint32(to)
+		if uint(to) < uint(len(p.config.Places)) {
+			place := p.config.Places[to]
+			if dst = place.Index; place.LP != p.config.Self {
+				p.sendFar(place, to, delay, priority, payload)
+				return
+			}
+		}
+		at := p.frame.Event.At + delay
+		e := p.calendar.Room(at, priority)
+		if e == nil {
+			p.sendFar(Place{p.config.Self, dst}, to, delay, priority, payload)
+			return
+		}
+		e.Payload, e.At, e.Rank, e.Seq, e.Dst = payload, at, uint64(priority)<<host.PriorityShift|uint64(self.ID), self.Seq, dst
+		self.Seq++
 	}
+}
+
+// sendFar finishes a plain send, over a good link, that the calendar has no room
+// at hand for.
+func (p *process[S, E]) sendFar(place Place, to int, delay int64, priority uint8, payload E) {
+	if delay >= calendar.Never-p.frame.Event.At {
+		p.checkLink(to, delay)
+	}
+	p.deliver(place.LP, p.compose(place, delay, priority, payload))
+}
+
+func (p *process[S, E]) compose(place Place, delay int64, priority uint8, payload E) *event[E] {
+	e, self := &p.outgoing, p.frame.Entity
+	e.Payload, e.At, e.Seq, e.Dst = payload, p.frame.Event.At+delay, self.Seq, place.Index
+	e.Rank = uint64(priority)<<host.PriorityShift | uint64(self.ID)
+	self.Seq++
+	return e
 }
 
 // sendSlowly is the whole of Send, with no short cuts.
 func (p *process[S, E]) sendSlowly(to int, delay int64, priority uint8, payload E) {
 	p.checkLink(to, delay)
-	self := p.frame.Entity
 	place := Place{p.config.Self, uint32(to)}
 	if p.config.Places != nil {
 		place = p.config.Places[to]
 	}
-	e := &p.outgoing
-	e.Payload, e.At, e.Seq, e.Dst = payload, p.frame.Event.At+delay, self.Seq, place.Index
-	e.Rank = uint64(priority)<<host.PriorityShift | uint64(self.ID)
+	e := p.compose(place, delay, priority, payload)
 	if delay == 0 && p.frame.Phase == host.Handle {
 		e.Rank |= uint64(p.nextDepth()) << host.DepthShift
 	}
-	self.Seq++
 	if !p.flat {
 		// The sender may go on to change a slice that it has sent.
 		e.Payload = p.model.payloads.Clone(&e.Payload, &p.scratch)
