@@ -11,6 +11,7 @@ import (
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/sync/engine"
+	"github.com/tramsim/tram/topologies"
 )
 
 // prepared is a run that has been planned.
@@ -37,6 +38,7 @@ func (s *Simulation) prepare(o Options, written *int64, progress func(int64) err
 	for n := range o.Machine.Len() {
 		settings.Machine = append(settings.Machine, o.Machine.Neighbours(n))
 	}
+	settings.SlowLinks = slices.ContainsFunc(o.Machine.Links(), func(l topologies.Link) bool { return l.Delay > 0 || l.Rate > 0 })
 	monitor, err := engine.NewMonitor(s.model, settings, written, progress)
 	if err != nil {
 		return nil, &InputError{err}
@@ -81,7 +83,7 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 		Machine:   p.Machine,
 		Processes: p.Recipe != nil && p.Machine.Len() > 1,
 		Program: func(ctx context.Context, n *node.Node) error {
-			return engine.Work(ctx, s.model, plan, n.ID(), n.Switch(), n.Report)
+			return engine.Work(ctx, s.model, plan, hostOf(n))
 		},
 		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
 	}
@@ -105,3 +107,6 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 	return newResult(p.Options, result, stats), nil
 }
 
+func hostOf(n *node.Node) engine.Host {
+	return engine.Host{Node: n.ID(), Cores: n.Cores(), Switch: n.Switch(), Report: n.Report}
+}

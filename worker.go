@@ -49,8 +49,9 @@ func work(ctx context.Context, n *node.Node, build func([]byte) (*Simulation, er
 	if err != nil {
 		return err
 	}
-	report := func(msg []byte) error { return n.Report(append(msg, forEngine)) }
-	if err := engine.Work(ctx, s.model, o.Plan, n.ID(), n.Switch(), report); err != nil || !o.Profile {
+	host := hostOf(n)
+	host.Report = func(msg []byte) error { return n.Report(append(msg, forEngine)) }
+	if err := engine.Work(ctx, s.model, o.Plan, host); err != nil || !o.Profile {
 		return err
 	}
 	pprof.StopCPUProfile()

@@ -246,7 +246,7 @@ func (p *Port) Wait(ctx context.Context, timeout time.Duration) error {
 	if over, err := p.waitOver(ctx); over {
 		return err
 	}
-	if s := p.sw; s.spin && s.procs > 1 && int(s.openPorts.Load()) <= s.procs {
+	if s := p.sw; s.spin && s.procs > 1 && int(s.openPorts.Load()) <= s.procs && s.manners.Allowed() {
 		if timeout > 0 && timeout <= spinTime {
 			p.spinFor(timeout)
 			_, err := p.waitOver(ctx)
@@ -295,11 +295,12 @@ func (p *Port) waitOver(ctx context.Context) (bool, error) {
 
 func (p *Port) spinFor(limit time.Duration) {
 	for start := time.Now(); time.Since(start) < limit; p.Poll() {
-		for range 256 {
+		for range 2048 {
 			if p.queued.Load() > 0 || p.freed.Load() {
 				return
 			}
 		}
+		p.sw.manners.Offer()
 	}
 }
 

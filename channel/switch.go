@@ -18,6 +18,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/tramsim/tram/internal/spin"
 	"github.com/tramsim/tram/router"
 )
 
@@ -54,8 +55,8 @@ type Config struct {
 	// GOMAXPROCS.
 	Procs int
 
-	// Spin says that each of those has a core to itself, so that a port may
-	// wait by spinning.
+	// Spin lets a port poll for a short while before it parks, as long as no
+	// other program is using the cores.
 	Spin bool
 }
 
@@ -66,6 +67,7 @@ type Switch struct {
 	self, nodes int
 	procs       int
 	spin        bool
+	manners     spin.Governor
 
 	openPorts atomic.Int64
 	cause     atomic.Pointer[error] // set under mu

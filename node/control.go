@@ -35,9 +35,11 @@ const (
 type setup struct {
 	Machine []byte
 	Gates   []string // by node
-	Procs   int
+	Cores   float64
 	Spin    bool
 }
+
+func (s setup) procs() int { return max(1, int(s.Cores)) }
 
 type message struct {
 	kind kind

@@ -193,7 +193,7 @@ func (m *member) boot(ctx context.Context) (*Node, error) {
 		m.router, err = router.New(router.Config{Machine: machine, Self: m.Node, Conns: conns, Spin: s.Spin})
 	}
 	if err == nil {
-		m.sw, err = channel.NewSwitch(channel.Config{Router: m.router, Procs: s.Procs, Spin: s.Spin})
+		m.sw, err = channel.NewSwitch(channel.Config{Router: m.router, Procs: s.procs(), Spin: s.Spin})
 	}
 	if err != nil {
 		for _, conn := range conns {
@@ -201,7 +201,7 @@ func (m *member) boot(ctx context.Context) (*Node, error) {
 		}
 		return nil, err
 	}
-	return &Node{id: m.Node, machine: machine, input: input, sw: m.sw, report: func(msg []byte) error {
+	return &Node{id: m.Node, cores: s.Cores, machine: machine, input: input, sw: m.sw, report: func(msg []byte) error {
 		if err := m.control.send(kindReport, msg); err != nil {
 			return fmt.Errorf("cannot report to the monitor: %w", err)
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/tramsim/tram/internal/spin"
 	"github.com/tramsim/tram/internal/wire"
 	"github.com/tramsim/tram/router"
 )
@@ -102,9 +103,9 @@ func (m *monitor) lead() (stats Stats, err error) {
 }
 
 func (m *monitor) boot() (err error) {
-	// Nodes that share cores must not spin on them.
+	// Nodes that share cores may poll only if they can take turns.
 	n := m.Machine.Len()
-	s := setup{Procs: max(1, cores()/n), Spin: m.Processes && n <= cores()}
+	s := setup{Cores: float64(cores()) / float64(n), Spin: m.Processes && (n <= cores() || spin.CanOffer)}
 	if s.Machine, err = m.Machine.MarshalBinary(); err != nil {
 		return err
 	}
@@ -114,7 +115,7 @@ func (m *monitor) boot() (err error) {
 		return fmt.Errorf("the monitor cannot listen on loopback: %w", err)
 	}
 	for id := 0; id < n && m.ctx.Err() == nil; id++ {
-		if err := m.launch(ticket{Monitor: m.gate.addr(), Node: id, Secret: key}, s.Procs); err != nil {
+		if err := m.launch(ticket{Monitor: m.gate.addr(), Node: id, Secret: key}, s.procs()); err != nil {
 			return m.blame(id, fmt.Errorf("cannot start its worker process: %w", err))
 		}
 	}

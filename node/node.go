@@ -31,6 +31,7 @@ type Program func(ctx context.Context, n *Node) error
 // A Node is a program's view of the machine. It is safe for concurrent use.
 type Node struct {
 	id      int
+	cores   float64
 	machine *topologies.Graph
 	input   []byte
 	sw      *channel.Switch
@@ -39,6 +40,9 @@ type Node struct {
 
 // ID returns the node's index in the machine.
 func (n *Node) ID() int { return n.id }
+
+// Cores returns the node's share of its computer's cores, which may be less than one.
+func (n *Node) Cores() float64 { return n.cores }
 
 // Machine returns the graph of nodes and links.
 func (n *Node) Machine() *topologies.Graph { return n.machine }

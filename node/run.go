@@ -90,7 +90,7 @@ func runAlone(ctx context.Context, end context.CancelCauseFunc, c Config, report
 	if err != nil {
 		return err
 	}
-	n := &Node{machine: c.Machine, input: c.Input, sw: sw, report: func(msg []byte) error {
+	n := &Node{cores: float64(cores()), machine: c.Machine, input: c.Input, sw: sw, report: func(msg []byte) error {
 		return reports.deliver(0, bytes.Clone(msg))
 	}}
 	program := startTask(func() error { return c.Program(ctx, n) })

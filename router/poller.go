@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/tramsim/tram/internal/spin"
 )
 
 const (
@@ -32,6 +34,7 @@ var clockStart = time.Now()
 // traffic on any link rouses them all.
 type poller struct {
 	spin    bool
+	manners spin.Governor
 	sockets []*socket    // fixed before any of them is read
 	misses  atomic.Int32 // failed polls since the last sign of activity
 	parked  atomic.Int32 // sockets whose parked flag is set
@@ -55,16 +58,18 @@ func (p *poller) reader(conn net.Conn) io.Reader {
 	return s
 }
 
+func (p *poller) spinning() bool { return p.spin && p.manners.Allowed() }
+
 // active renews the spinning budget.
 func (p *poller) active() {
-	if p.spin {
+	if p.spinning() {
 		p.misses.Store(0)
 		p.rouse()
 	}
 }
 
 func (p *poller) poll() {
-	if p.spin {
+	if p.spinning() {
 		p.active()
 	} else if now := time.Since(clockStart); now-time.Duration(p.roused.Load()) > rouseInterval*time.Duration(len(p.sockets)) {
 		p.roused.Store(int64(now))
@@ -104,7 +109,7 @@ type socket struct {
 func (s *socket) Read(buf []byte) (int, error) {
 	s.buf = buf
 	for {
-		if s.poller.spin {
+		if s.poller.spinning() {
 			// Yield before the first poll too: what the last read delivered has
 			// a consumer waiting, and the socket is most likely empty.
 			runtime.Gosched()
@@ -134,8 +139,10 @@ func (s *socket) try(fd uintptr) bool {
 		return true
 	}
 	p := s.poller
-	if p.spin && p.misses.Load() < spinPolls {
-		p.misses.Add(1)
+	if p.spinning() && p.misses.Load() < spinPolls {
+		if int(p.misses.Add(1))%len(p.sockets) == 0 {
+			p.manners.Offer()
+		}
 		return true
 	}
 	if !s.parked.Swap(true) {

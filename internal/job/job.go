@@ -16,6 +16,7 @@ type Settings struct {
 	LPsPerNode int
 	Placement  []int32 // the LP of each entity; LP l is on node l / LPsPerNode
 	Machine    [][]int // the neighbours of each node
+	SlowLinks  bool    // the machine gives some link a delay or a rate
 }
 
 // Work is one LP's account of a run. Users see it as tram.Work, which describes it.

@@ -17,12 +17,14 @@ import (
 // Run drives one LP.
 func Run(p *core.Process) {
 	inputs, outputs := p.Neighbours()
-	pace := newPacer(p)
+	pace, stride := newPacer(p), p.Lookahead()
 	for p.Running() {
-		horizon := least(inputs, p)
+		horizon, next := least(inputs, p), p.Next()
 		ran, more := 0, false
 		if !pace.holding() {
-			ran, more = p.Execute(horizon)
+			// One lookahead at a time. An LP that ran all it could before sending
+			// would take turns with its neighbours instead of running beside them.
+			ran, more = p.Execute(calendar.Min(horizon, next.Plus(stride)))
 		}
 		// Whatever this LP runs from now on lies at or after floor.
 		floor := calendar.Min(p.Next(), horizon)

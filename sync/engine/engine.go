@@ -11,7 +11,6 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
-	"github.com/tramsim/tram/channel"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/sync/cmb"
 	"github.com/tramsim/tram/sync/internal/core"
@@ -56,8 +55,11 @@ type Model = lp.Model
 // Bind checks a model and hides its types.
 func Bind[S, E any](m sim.Model[S, E]) (*Model, error) { return lp.Bind(m) }
 
+// Host is the node that LPs run on.
+type Host = core.Host
+
 // Work runs the LPs of one node, given what Monitor.Input returned.
-func Work(ctx context.Context, model *Model, input []byte, node int, sw *channel.Switch, report func([]byte) error) error {
+func Work(ctx context.Context, model *Model, input []byte, host Host) error {
 	plan := new(core.Plan)
 	if err := msgpack.Unmarshal(input, plan); err != nil {
 		return fmt.Errorf("reading the plan of the run: %w", err)
@@ -75,14 +77,14 @@ func Work(ctx context.Context, model *Model, input []byte, node int, sw *channel
 	var running sync.WaitGroup
 	for i := range plan.LPsPerNode {
 		running.Go(func() {
-			self := uint32(node*plan.LPsPerNode + i)
+			self := uint32(host.Node*plan.LPsPerNode + i)
 			err := fmt.Errorf("LP %d stopped inside the model, as by runtime.Goexit", self)
 			defer func() {
 				if err != nil {
 					cancel(err)
 				}
 			}()
-			err = core.Run(ctx, model, layout, self, core.Host{Switch: sw, Report: report}, k.run)
+			err = core.Run(ctx, model, layout, self, host, k.run)
 		})
 	}
 	running.Wait()

@@ -36,7 +36,7 @@ func Run(p *core.Process) {
 			p.Join()
 			p.Flush()
 			unsent = 0
-		} else if ran := p.Venture(window.limit(), stride); ran > 0 {
+		} else if ran := window.venture(); ran > 0 {
 			if unsent += ran; unsent >= batch {
 				p.Flush()
 				unsent = 0

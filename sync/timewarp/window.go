@@ -20,6 +20,14 @@ const (
 	widenBelow  = 0.10
 )
 
+// Speculation is free only on a core that would otherwise be idle. Where cores
+// are crowded and a lookahead holds plenty of events, so that the safe ones alone
+// make good progress, an LP ventures just one stride in every few rounds.
+const (
+	plenty     = 64
+	probeEvery = 8
+)
+
 // A window bounds how far past the safe time an LP may speculate. It halves when
 // too much is rolled back, and doubles when little is and the LP has had to
 // wait at its edge. It never closes altogether.
@@ -29,6 +37,12 @@ type window struct {
 
 	binding                bool  // the LP has waited with events beyond the window
 	speculated, rolledBack int64 // at the last judgement
+
+	yielding  bool    // the core to others, in this round
+	probe     bool    // one stride is allowed all the same
+	density   float64 // events in a lookahead, smoothed
+	gvt       int64   // at the last round, as is committed
+	committed int64
 }
 
 func newWindow(p *core.Process) *window { return &window{p: p, ticks: max(p.Lookahead(), 1)} }
@@ -38,21 +52,28 @@ func (w *window) full() bool {
 	return events >= historyEvents || bytes >= historyBytes
 }
 
-// limit is the stamp before which the LP may speculate.
-func (w *window) limit() core.Stamp {
-	if w.full() {
-		return core.Stamp{}
+// venture speculates on a stride of events, if it may.
+func (w *window) venture() (ran int) {
+	if w.full() || w.yielding && !w.probe {
+		return 0
 	}
-	return w.p.Safe().Plus(w.ticks)
+	w.probe = w.probe && !w.yielding
+	return w.p.Venture(w.p.Safe().Plus(w.ticks), stride)
 }
 
 // blocked notes that the LP has found nothing to speculate on.
 func (w *window) blocked() {
-	w.binding = w.binding || !w.full() && w.p.Next().Before(w.p.Until())
+	w.binding = w.binding || !w.full() && !w.yielding && w.p.Next().Before(w.p.Until())
 }
 
+// adjust starts a round.
 func (w *window) adjust() {
 	counts := &w.p.Work
+	w.yielding, w.probe = w.p.Crowded && w.density >= plenty, counts.Rounds%probeEvery == 2
+	if passed := w.p.GVT().At - w.gvt; passed > 0 {
+		w.density += (float64(counts.Committed-w.committed)*float64(w.p.Lookahead())/float64(passed) - w.density) / 8
+		w.gvt, w.committed = w.p.GVT().At, counts.Committed
+	}
 	speculated, rolledBack := counts.Speculated-w.speculated, counts.RolledBack-w.rolledBack
 	wasted := float64(rolledBack) / float64(max(speculated, 1))
 	switch {

@@ -190,10 +190,13 @@ func (p *Process) Receive() (some bool) {
 	return some
 }
 
-// Poll lets the node's links be read, and then does Receive.
-func (p *Process) Poll() bool {
+// Poll lets the node's links be read, and others that are waiting for the core
+// run, and then does Receive.
+func (p *Process) Poll() {
+	start := time.Since(epoch)
 	p.mail.port.Poll()
-	return p.Receive()
+	p.Work.Waiting += time.Since(epoch) - start
+	p.Receive()
 }
 
 // Wait flushes, then blocks until there is something to Receive or room for what

@@ -30,6 +30,10 @@ type Process struct {
 	lp.LP
 	Work job.Work
 
+	// Crowded says that when this LP waits, another most likely has work for its
+	// core: there are more LPs than cores, and no slow link to keep them all waiting.
+	Crowded bool
+
 	ctx      context.Context
 	err      error
 	self     uint32
@@ -42,6 +46,8 @@ type Process struct {
 
 // Host is the node that LPs run on.
 type Host struct {
+	Node   int
+	Cores  float64 // its share of the computer
 	Switch *channel.Switch
 	Report func([]byte) error // to the monitor
 }
@@ -49,6 +55,7 @@ type Host struct {
 // Run builds LP number self, runs it under a kernel and reports the outcome.
 func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host Host, kernel Kernel) error {
 	p := &Process{ctx: ctx, self: self, layout: layout, until: Stamp{At: layout.Until}}
+	p.Crowded = float64(layout.LPsPerNode) > host.Cores && !layout.SlowLinks
 	p.mail.open(host.Switch.Port(layout.address(self).Port))
 	p.rounds.open(layout, self)
 	p.reporter = reporter{send: host.Report, outputs: len(model.Ledger.Outputs()) > 0, progress: layout.Progress && self == 0}
