@@ -5,8 +5,9 @@ import "reflect"
 // A layout lists the parts of a type in memory order. It is worked out once, so
 // that handling a value needs no reflection unless it holds a map.
 type layout struct {
-	size  uintptr
-	parts []part
+	size   uintptr
+	parts  []part
+	slices []uintptr // the offsets of the parts that are slices
 }
 
 type kind uint8
@@ -79,6 +80,7 @@ func (c compiler) add(l *layout, t reflect.Type, offset uintptr) {
 	case reflect.Slice:
 		elem := c.layout(t.Elem())
 		l.parts = append(l.parts, part{kind: list, offset: offset, typ: t, elem: elem})
+		l.slices = append(l.slices, offset)
 	case reflect.Map:
 		key, elem := c.layout(t.Key()), c.layout(t.Elem())
 		l.parts = append(l.parts, part{kind: table, offset: offset, typ: t, key: key, elem: elem})

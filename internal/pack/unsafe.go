@@ -46,6 +46,19 @@ func FoldRest[T any](h uint64, v *T, m *Masks) uint64 {
 	return h
 }
 
+// Prefetch asks the processor for the start of far, and for the elements of the
+// first slice in near that has any.
+func (c Codec[T]) Prefetch(far, near *T) {
+	elements := unsafe.Pointer(far)
+	for _, offset := range c.quick.slices {
+		if s := (*sliceHeader)(unsafe.Add(unsafe.Pointer(near), offset)); s.len > 0 {
+			elements = s.data
+			break
+		}
+	}
+	prefetch((*byte)(unsafe.Pointer(far)), (*byte)(elements))
+}
+
 func view(p unsafe.Pointer, size uintptr) []byte { return unsafe.Slice((*byte)(p), size) }
 
 // sliceHeader is the start of any slice.

@@ -91,7 +91,8 @@ type process[S, E any] struct {
 
 	handler func(*sim.Context[E], *S, E)
 	batch   []event[E]
-	done    int // events of the batch that have begun
+	done    int  // events of the batch that have begun
+	large   bool // its entities do not fit in the cache
 	last    int64
 	counts  *job.Work
 	fault   *job.Fault
@@ -111,6 +112,7 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work, handler: m.Handle,
 		everywhere: m.bound.Everywhere, population: uint(m.Entities), flat: m.payloads.Flat(), last: -1,
 	}
+	p.large = size*8*pack.Words(new(entity[S])) > cacheBytes
 	if p.flat {
 		p.masks = m.payloads.Masks()
 	}

@@ -30,6 +30,9 @@ func (p *process[S, E]) Run(horizon Stamp, budget int) (ran int, more bool) {
 // across a call, so a local variable would cost a store as well as a load.
 func (p *process[S, E]) runBatch() int {
 	for p.done = 0; p.done < len(p.batch); {
+		if p.large {
+			p.prefetch()
+		}
 		e := &p.batch[p.done]
 		p.done++
 		if !p.careful || p.admit(e) {
@@ -50,6 +53,19 @@ func (p *process[S, E]) runBatch() int {
 	}
 	p.counts.Committed += int64(p.done)
 	return p.done
+}
+
+// An LP whose entities take more than cacheBytes asks for them some events ahead,
+// and for their slices, whose addresses have to arrive first, half as far ahead.
+const (
+	cacheBytes = 2 << 20
+	readAhead  = 8
+)
+
+func (p *process[S, E]) prefetch() {
+	if next := p.batch[p.done:]; len(next) > readAhead {
+		p.model.entities.Prefetch(&p.entities[next[readAhead].Dst], &p.entities[next[readAhead/2].Dst])
+	}
 }
 
 // admit deals with all that is out of the ordinary about an event, and reports
