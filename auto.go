@@ -2,7 +2,7 @@ package tram
 
 // The Auto kernel measures rather than guesses. It starts sequentially. Once the
 // run is seen to be long, it pauses and races a parallel run, from the start, to
-// the point that it has reached. If the parallel run gets there sooner it
+// the point that it has reached. If the parallel run is the faster it
 // carries on; if not, the sequential run resumes. Both give the same answer, so
 // the race costs only its own time, which is kept to a small share of the whole.
 
@@ -17,17 +17,20 @@ import (
 )
 
 const (
-	// A race is run when the sequential run has taken at least shortestRace, and
-	// all races together would stay within raceShare of its expected length.
+	// A race lasts as long as the sequential run has so far. It is run once that is
+	// long enough to time, and raceShare of the expected whole or ampleRace; but
+	// only if all races together stay within allRaces of the whole.
 	shortestRace = 12 * time.Millisecond
-	raceShare    = 0.05
+	ampleRace    = 200 * time.Millisecond
+	raceShare    = 0.025
+	allRaces     = 0.06
 
 	// The parallel run wins if it needs at most this share of the sequential time.
 	winningRatio = 0.9
 
 	// A model's work often grows as it fills, so a lost race is run again once
 	// the sequential run is this many times as old.
-	rematch = 4
+	rematch = 2
 
 	// Fewer entities than this on an LP seldom pay for a barrier.
 	entitiesPerLP = 64
@@ -100,7 +103,32 @@ type race struct {
 	spent time.Duration // on races
 	next  time.Duration // the age at which to race
 
+	laps []lap // of the sequential run
+
 	finish func() (*Result, error) // waits for the parallel run that won
+}
+
+// A lap is how far a run had come at some age.
+type lap struct {
+	age time.Duration
+	now int64
+}
+
+// note keeps a lap, if it is a good step on from the last.
+func (r *race) note(l lap) {
+	if n := len(r.laps); n == 0 || l.now > r.laps[n-1].now && l.age > r.laps[n-1].age+r.laps[n-1].age/16 {
+		r.laps = append(r.laps, l)
+	}
+}
+
+// ageAt estimates when the sequential run was at a time, from the nearest two laps.
+func (r *race) ageAt(now int64) float64 {
+	i := 1
+	for i < len(r.laps)-1 && r.laps[i].now < now {
+		i++
+	}
+	a, b := r.laps[i-1], r.laps[i]
+	return float64(a.age) + float64(b.age-a.age)*float64(now-a.now)/float64(b.now-a.now)
 }
 
 // watch is told the sequential run's progress, and pauses it for as long as it takes.
@@ -109,8 +137,9 @@ func (r *race) watch(now int64) error {
 		r.options.Progress(sim.Time(now))
 	}
 	age := time.Since(r.start)
+	r.note(lap{age, now})
 	expected := age.Seconds() * float64(r.options.Until) / float64(now+1)
-	if age < r.next || now == 0 || (r.spent+age).Seconds() > raceShare*expected {
+	if age < r.next || len(r.laps) < 2 || age < ampleRace && age.Seconds() < raceShare*expected || (r.spent+age).Seconds() > allRaces*expected {
 		return nil
 	}
 	paused := time.Now()
@@ -123,24 +152,30 @@ func (r *race) watch(now int64) error {
 	return nil
 }
 
-// challenge starts a parallel run, and reports whether it reached goal in time.
-func (r *race) challenge(goal int64, toBeat time.Duration) bool {
-	start, allowed := time.Now(), time.Duration(winningRatio*float64(toBeat))
+// challenge starts a parallel run, and reports whether it was the faster on the
+// way to goal. Its first third is left out: building the model and waking the
+// cores happen only once.
+func (r *race) challenge(goal int64, allowed time.Duration) bool {
+	start := time.Now()
 	won, ended := make(chan struct{}), make(chan struct{})
 	var (
 		result *Result
 		err    error
 		ahead  bool
+		from   lap
 	)
 	progress := func(now int64) error {
 		switch took := time.Since(start); {
 		case ahead && r.options.Progress != nil:
 			r.options.Progress(sim.Time(now))
 		case ahead:
-		case now >= goal && float64(took)*float64(goal) <= float64(allowed)*float64(now):
+		case from.age == 0 || took < allowed/3 && now < goal/2:
+			from = lap{took, now}
+		case now < goal && took < allowed:
+		case float64(took-from.age) <= winningRatio*(r.ageAt(now)-r.ageAt(from.now)) && now >= goal/2:
 			ahead = true
 			close(won)
-		case took > allowed:
+		default:
 			return errTooSlow
 		}
 		return nil

@@ -14,13 +14,19 @@ type merger struct {
 	writers []tally.Writer
 	from    []int64 // by LP: it will emit nothing more before this time
 	passed  int64   // the least of them
-	held    []host.Record
-	due     []host.Record
+	held    []record
+	arrived int64
+	due     []record
 
 	// Runs of one model can share its writers. Their records are the same, so
 	// each writes only those that no other has.
 	seen   int64
 	shared *int64
+}
+
+type record struct {
+	host.Record
+	arrival int64 // orders the records of one call
 }
 
 func newMerger(writers []tally.Writer, lps int, written *int64) *merger {
@@ -36,7 +42,8 @@ func (m *merger) add(lp int, records []byte, from int64) (err error) {
 		if r.Output < 1 || r.Output > len(m.writers) {
 			return fmt.Errorf("LP %d wrote to an output that the monitor's model does not declare", lp)
 		}
-		m.held = append(m.held, r)
+		m.held = append(m.held, record{r, m.arrived})
+		m.arrived++
 	}
 	wasLast := m.from[lp] == m.passed
 	m.from[lp] = max(m.from[lp], from)
@@ -59,14 +66,18 @@ func (m *merger) add(lp int, records []byte, from int64) (err error) {
 
 func (m *merger) drain() error { return m.write(m.held) }
 
-func (m *merger) write(records []host.Record) (err error) {
+func (m *merger) write(records []record) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			err = fmt.Errorf("writing the model's output: panic: %v", r)
 		}
 	}()
-	// Stable, for the records of one call.
-	slices.SortStableFunc(records, func(a, b host.Record) int { return a.Compare(&b.Moment) })
+	slices.SortFunc(records, func(a, b record) int {
+		if order := a.Compare(&b.Moment); order != 0 {
+			return order
+		}
+		return int(a.arrival - b.arrival)
+	})
 	for _, r := range records {
 		if m.seen++; m.seen <= *m.shared {
 			continue

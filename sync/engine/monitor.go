@@ -23,6 +23,7 @@ type Monitor struct {
 	fault    *job.Fault
 	result   job.Result
 	finished int
+	now      int64
 }
 
 // NewMonitor plans a run, or tells why the model cannot be run so. If progress
@@ -73,7 +74,8 @@ func (m *Monitor) Receive(msg []byte) error {
 		m.result.Drained, m.result.End, m.result.LPs[r.LP] = o.Drained, o.End, o.Work
 		m.result.Digest += o.Digest
 	} else if r.LP == 0 && m.progress != nil {
-		if err := m.progress(r.From); err != nil {
+		m.now = max(m.now, r.Now)
+		if err := m.progress(m.now); err != nil {
 			return err
 		}
 	}

@@ -6,10 +6,13 @@ import (
 )
 
 // Whatever its window, an LP stops speculating while its history is this large.
-// Safe events still run, so GVT advances and frees it.
+// Safe events still run, so GVT advances and frees it. The smaller count is more
+// than an LP runs in a round trip on a local network, and keeps the history in
+// the cache; a slow link needs the larger.
 const (
-	historyEvents = 1 << 14
-	historyBytes  = 16 << 20
+	historyEvents     = 1 << 12
+	slowHistoryEvents = 1 << 16
+	historyBytes      = 16 << 20
 )
 
 // The window is judged after this many speculative events, by the share of them
@@ -49,7 +52,7 @@ func newWindow(p *core.Process) *window { return &window{p: p, ticks: max(p.Look
 
 func (w *window) full() bool {
 	events, bytes := w.p.History()
-	return events >= historyEvents || bytes >= historyBytes
+	return events >= historyEvents && !w.p.SlowLinks() || events >= slowHistoryEvents || bytes >= historyBytes
 }
 
 // venture speculates on a stride of events, if it may.

@@ -39,6 +39,7 @@ type Process struct {
 	self     uint32
 	layout   *Layout
 	until    Stamp // the end time, or just after the earliest known fault
+	reached  int64 // the furthest horizon so far
 	mail     mail
 	rounds   rounds
 	reporter reporter
@@ -92,6 +93,9 @@ func (p *Process) Until() Stamp { return p.until }
 // Lookahead is the least lookahead between two LPs, or calendar.Never.
 func (p *Process) Lookahead() int64 { return p.layout.Lookahead }
 
+// SlowLinks reports whether the machine gives some link a delay or a rate.
+func (p *Process) SlowLinks() bool { return p.layout.SlowLinks }
+
 // Execute runs events before a horizon for good, up to about a Slice of them,
 // and reports whether there may be more.
 func (p *Process) Execute(horizon Stamp) (ran int, more bool) {
@@ -119,6 +123,7 @@ func (p *Process) simulate(run func(Stamp, int) (int, bool), horizon Stamp, budg
 		return 0, false
 	}
 	start := time.Since(epoch)
+	p.reached = max(p.reached, horizon.At)
 	ran, more = run(calendar.Min(horizon, p.until), budget)
 	now := time.Since(epoch)
 	p.Work.Simulating += now - start

@@ -14,6 +14,7 @@ type Report struct {
 	LP      uint32
 	Records []byte   // committed output
 	From    int64    // the LP will emit nothing more before this time
+	Now     int64    // how far it has come
 	Outcome *Outcome // in its last report
 }
 
@@ -53,10 +54,11 @@ func (p *Process) report(outcome *Outcome) {
 		return
 	}
 	records, from := p.Output()
+	now := min(from, max(p.reached, p.GVT().At), p.until.At)
 	if outcome != nil {
 		from = 0 // the monitor releases the rest once it knows that no LP failed
 	}
-	msg, err := msgpack.Marshal(Report{p.self, records, min(from, p.Safe().At, p.until.At), outcome})
+	msg, err := msgpack.Marshal(Report{p.self, records, min(from, p.Safe().At, p.until.At), now, outcome})
 	if err == nil {
 		err = p.reporter.send(msg)
 	}
