@@ -101,6 +101,7 @@ func NewSwitch(c Config) (*Switch, error) {
 		inboxes:  map[endKey]*inbox{},
 		outboxes: map[endKey]*outbox{},
 	}
+	s.manners.Alone = true // ports poll only while each has a processor
 	if s.procs == 0 {
 		s.procs = runtime.GOMAXPROCS(0)
 	}

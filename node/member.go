@@ -190,7 +190,7 @@ func (m *member) boot(ctx context.Context) (*Node, error) {
 
 	conns := map[int]net.Conn{}
 	if err = m.wireLinks(ctx, g, machine, s.Gates, conns); err == nil {
-		m.router, err = router.New(router.Config{Machine: machine, Self: m.Node, Conns: conns, Spin: s.Spin})
+		m.router, err = router.New(router.Config{Machine: machine, Self: m.Node, Conns: conns, Spin: s.Spin, OwnCore: s.Cores >= 1})
 	}
 	if err == nil {
 		m.sw, err = channel.NewSwitch(channel.Config{Router: m.router, Procs: s.procs(), Spin: s.Spin})

@@ -22,6 +22,7 @@ import (
 
 	"github.com/hashicorp/yamux"
 
+	"github.com/tramsim/tram/internal/spin"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -38,9 +39,12 @@ type Config struct {
 	Conns map[int]net.Conn
 
 	// Spin makes the links poll their sockets for a millisecond or two before
-	// they sleep. That saves most of the latency of a hop if the node has a
-	// core to itself, and wastes another node's time if it does not.
+	// they sleep, offering the core to others in between. That saves most of the
+	// latency of a hop. They do not while another program keeps the cores busy.
 	Spin bool
+
+	// OwnCore says that the node should not have to share a core.
+	OwnCore bool
 }
 
 func (c Config) check() error {
@@ -110,7 +114,7 @@ func New(c Config) (*Router, error) {
 		machine: c.Machine,
 		self:    c.Self,
 		routes:  make([]route, c.Machine.Len()),
-		poller:  &poller{spin: c.Spin},
+		poller:  &poller{spin: c.Spin, manners: spin.Governor{Alone: c.OwnCore}},
 	}
 	byPeer := make(map[int]*link, len(c.Conns))
 	for _, peer := range c.Machine.Neighbours(c.Self) {

@@ -9,6 +9,7 @@
 package spin
 
 import (
+	"math/rand/v2"
 	"sync/atomic"
 	"time"
 )
@@ -22,6 +23,12 @@ const (
 	tolerance    = 8 * time.Millisecond
 	shortestRest = 50 * time.Millisecond
 	longestRest  = time.Second
+
+	// An offer that lasts longer than taken was taken. One such in every moveEvery
+	// makes a waiter that should be alone move, at most once in moveInterval.
+	taken        = 8 * time.Microsecond
+	moveEvery    = 4
+	moveInterval = time.Millisecond
 )
 
 var epoch = time.Now()
@@ -29,7 +36,12 @@ var epoch = time.Now()
 // A Governor is safe for concurrent use, and its zero value is ready. Waiters
 // that race may lose each other's updates, which only delays a decision.
 type Governor struct {
-	debt, lastKept, restUntil, rest atomic.Int64
+	// Alone says that there is a core for each waiter. Two that take turns on one
+	// core can stay there for tens of milliseconds before the system parts them, so
+	// a waiter whose offers are taken then moves to another core by itself.
+	Alone bool
+
+	debt, lastKept, restUntil, rest, lastTaken, moved atomic.Int64
 }
 
 // Allowed reports whether a waiter should poll rather than park.
@@ -45,7 +57,15 @@ func (g *Governor) Allowed() bool {
 func (g *Governor) Offer() {
 	start := time.Since(epoch)
 	yield()
-	g.account(start, time.Since(epoch))
+	end := time.Since(epoch)
+	g.account(start, end)
+	if g.Alone && end-start > taken {
+		again := start-time.Duration(g.lastTaken.Swap(int64(end))) < moveInterval
+		if again && end-time.Duration(g.moved.Load()) > moveInterval && rand.IntN(moveEvery) == 0 { // at random, or both would move
+			g.moved.Store(int64(end))
+			move()
+		}
+	}
 }
 
 func (g *Governor) account(start, end time.Duration) {

@@ -7,3 +7,5 @@ package spin
 const CanOffer = false
 
 func yield() {}
+
+func move() {}
