@@ -68,6 +68,10 @@ type Options struct {
 	// Otherwise the nodes run inside this process, still linked by TCP.
 	Recipe []byte
 
+	// Timeline records each LP's progress in [Result.Timelines]. It costs nothing
+	// for each event.
+	Timeline bool
+
 	// Progress, if set, is told the simulated time every few milliseconds.
 	Progress func(now sim.Time)
 	// WorkerProfile, if set, is given the CPU profile of each worker process, in

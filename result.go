@@ -36,6 +36,7 @@ type Result struct {
 	LPs       []Work        // node by node
 	Forwarded int64         // frames relayed by a node in between
 	Links     []LinkTraffic
+	Timelines []Timeline // of each LP, if Options.Timeline is set
 }
 
 // Work is an account of what an LP did.
@@ -80,6 +81,7 @@ func newResult(o Options, from *job.Result, stats node.Stats) *Result {
 		Ended: Until, End: sim.Time(from.End), Digest: fmt.Sprintf("%016x", from.Digest), Figures: from.Figures,
 		Kernel: o.Kernel, Nodes: o.Machine.Len(), Boot: stats.Boot, Forwarded: int64(stats.Forwarded),
 	}
+	r.Timelines = newTimelines(from.Timelines)
 	if from.Drained {
 		r.Ended = Drained
 	}

@@ -34,7 +34,7 @@ func (s *Simulation) prepare(o Options, written *int64, progress func(int64) err
 	if o.Kernel == Seq {
 		o.Machine, o.LPs = oneNode(), 1
 	}
-	settings.LPsPerNode = o.LPs
+	settings.LPsPerNode, settings.Timeline = o.LPs, o.Timeline
 	for n := range o.Machine.Len() {
 		settings.Machine = append(settings.Machine, o.Machine.Neighbours(n))
 	}

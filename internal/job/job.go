@@ -16,6 +16,7 @@ type Settings struct {
 	LPsPerNode int
 	Placement  []int32 // the LP of each entity; LP l is on node l / LPsPerNode
 	Machine    [][]int // the neighbours of each node
+	Timeline   bool    // each LP records one
 	SlowLinks  bool    // the machine gives some link a delay or a rate
 }
 
@@ -37,4 +38,6 @@ type Result struct {
 	Digest  uint64
 	Figures []sim.Figure
 	LPs     []Work
+
+	Timelines []Timeline // by LP, if they were recorded
 }

@@ -73,6 +73,12 @@ func (m *Monitor) Receive(msg []byte) error {
 		m.sums.Merge(o.Sums)
 		m.result.Drained, m.result.End, m.result.LPs[r.LP] = o.Drained, o.End, o.Work
 		m.result.Digest += o.Digest
+		if o.Timeline != nil {
+			if m.result.Timelines == nil {
+				m.result.Timelines = make([]job.Timeline, len(m.result.LPs))
+			}
+			m.result.Timelines[r.LP] = *o.Timeline
+		}
 	} else if r.LP == 0 && m.progress != nil {
 		m.now = max(m.now, r.Now)
 		if err := m.progress(m.now); err != nil {

@@ -209,5 +209,8 @@ func (p *Process) Wait(timeout time.Duration) {
 	p.check(p.mail.port.Wait(p.ctx, timeout))
 	now := time.Since(epoch)
 	p.Work.Waiting += now - start
+	if p.timeline != nil {
+		p.timeline.waited(p, now)
+	}
 	p.reportIfDue(now)
 }

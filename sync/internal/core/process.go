@@ -43,6 +43,7 @@ type Process struct {
 	mail     mail
 	rounds   rounds
 	reporter reporter
+	timeline *timeline // nil unless it is being recorded
 }
 
 // Host is the node that LPs run on.
@@ -77,6 +78,7 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 
 	start := time.Now()
 	p.Work.Waiting = 0
+	p.startTimeline()
 	kernel(p)
 	p.Work.Synchronizing = time.Since(start) - p.Work.Simulating - p.Work.Waiting
 	p.finish()
@@ -123,10 +125,16 @@ func (p *Process) simulate(run func(Stamp, int) (int, bool), horizon Stamp, budg
 		return 0, false
 	}
 	start := time.Since(epoch)
+	if p.timeline != nil {
+		p.timeline.resume(p, start)
+	}
 	p.reached = max(p.reached, horizon.At)
 	ran, more = run(calendar.Min(horizon, p.until), budget)
 	now := time.Since(epoch)
 	p.Work.Simulating += now - start
+	if p.timeline != nil {
+		p.timeline.ran(p, start, now, horizon, ran)
+	}
 	p.heedFault()
 	p.reportIfDue(now)
 	return ran, more
@@ -173,7 +181,7 @@ func (p *Process) finish() {
 	p.Settle()
 	p.flushAll()
 
-	outcome := &Outcome{Work: work, Drained: p.rounds.result.earliest == calendar.End, End: p.layout.Until}
+	outcome := &Outcome{Work: work, Timeline: p.timeline.recorded(), Drained: p.rounds.result.earliest == calendar.End, End: p.layout.Until}
 	if outcome.Drained {
 		outcome.End = p.rounds.result.last + 1
 	}

@@ -26,6 +26,8 @@ type Outcome struct {
 	Digest  uint64
 	Sums    tally.Sums
 	Work    job.Work
+
+	Timeline *job.Timeline // if the run asks for it
 }
 
 // The monitor can write a record only when every LP has passed its time, so an
