@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/yamux"
+
+	"github.com/tramsim/tram/topologies"
 )
 
 // streamWindow bounds the bytes that a node buffers for one incoming stream.
@@ -17,7 +19,8 @@ const streamWindow = 1 << 20
 // A link is the connection to one neighbour.
 type link struct {
 	peer          int
-	conn          *linkConn
+	timing        topologies.Link
+	conn          io.ReadWriteCloser
 	session       *yamux.Session
 	frames, bytes atomic.Uint64 // sent
 }
@@ -29,13 +32,25 @@ func (l *link) open(self int) (err error) {
 	c.EnableKeepAlive = false
 	c.StreamOpenTimeout = 0
 	c.ConnectionWriteTimeout = 10 * 365 * 24 * time.Hour // it cannot be turned off
-	c.MaxStreamWindowSize = streamWindow
+	c.MaxStreamWindowSize = uint32(windowFor(l.timing))
 	c.LogOutput = io.Discard
 	if self < l.peer {
 		l.session, err = yamux.Client(l.conn, c)
 	} else {
 		l.session, err = yamux.Server(l.conn, c)
 	}
+	return err
+}
+
+// write sends an encoded frame on one of the link's streams.
+func (l *link) write(stream *yamux.Stream, frame []byte) error {
+	for len(frame) > emulatedPiece && emulated(l.timing) {
+		if _, err := stream.Write(frame[:emulatedPiece]); err != nil {
+			return err
+		}
+		frame = frame[emulatedPiece:]
+	}
+	_, err := stream.Write(frame)
 	return err
 }
 

@@ -10,6 +10,8 @@
 //   - No deadlock. A stream waits only for the next stream to the same
 //     destination. Those form a tree, and its root always consumes.
 //
+// A link that states a delay or a rate is slowed down to match.
+//
 // Programs use package channel, which is built on this one.
 package router
 
@@ -119,6 +121,9 @@ func New(c Config) (*Router, error) {
 	byPeer := make(map[int]*link, len(c.Conns))
 	for _, peer := range c.Machine.Neighbours(c.Self) {
 		l := &link{peer: peer, conn: newLinkConn(c.Conns[peer], r.poller)}
+		if l.timing, _ = c.Machine.Link(c.Self, peer); emulated(l.timing) {
+			l.conn = newSlowConn(l.conn, l.timing)
+		}
 		byPeer[peer] = l
 		r.links = append(r.links, l)
 	}
@@ -150,6 +155,9 @@ func (r *Router) Start(h Handler) error {
 	// Only now: a forwarder may write to any of the links.
 	for _, l := range r.links {
 		r.running.Go(func() { r.accept(l) })
+		if slow, ok := l.conn.(*slowConn); ok {
+			r.running.Go(func() { _ = r.linkFailed(l, slow.pump()) })
+		}
 	}
 	return nil
 }
@@ -199,7 +207,7 @@ func (r *Router) write(rt *route, frame []byte) (err error) {
 	// Count first, so that whoever has seen the frame finds it counted.
 	rt.link.frames.Add(1)
 	rt.link.bytes.Add(uint64(len(frame)))
-	if _, err := rt.stream.Write(frame); err != nil {
+	if err := rt.link.write(rt.stream, frame); err != nil {
 		// Part of the frame may be gone, so the link ends even if its
 		// connection lives on.
 		return r.linkFailed(rt.link, err)

@@ -12,7 +12,6 @@ import (
 	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/sim"
-	"github.com/tramsim/tram/topologies"
 )
 
 // request is a model with its flags and those of the engine: the settings of a run.
@@ -22,10 +21,11 @@ type request struct {
 	builder Builder
 	inputs  map[string][]byte // the files that the model has read
 
-	sync, machine, mapping string
-	lps                    int
-	until                  float64
-	seed                   uint64
+	machine       machineFlags
+	sync, mapping string
+	lps           int
+	until         float64
+	seed          uint64
 }
 
 func newRequest(m Model, sync, syncUsage string) *request {
@@ -36,7 +36,8 @@ func newRequest(m Model, sync, syncUsage string) *request {
 	floatFlag(f, &r.until, "until", "the simulated time from which events do not run")
 	f.Var(seedValue{&r.seed}, "seed", "the seed of all random streams")
 	f.StringVar(&r.sync, "sync", sync, syncUsage)
-	f.StringVar(&r.machine, "machine", "1", "the worker processes and their links: a `topology` such as 4, ring:4, torus:2x2, hypercube:3 or a file")
+	r.machine.define(f, "1")
+	r.machine.links.Define(f)
 	intFlag(f, &r.lps, "lps", "logical processes on each node (default 1, unless tram is to choose)")
 	f.StringVar(&r.mapping, "mapping", "block", "how entities are placed: "+strings.Join(mapping.Names(), ", ")+" or a file")
 	return r
@@ -59,9 +60,9 @@ func (r *request) options() (tram.Options, error) {
 	if r.flags.Changed("lps") && r.lps < 1 {
 		return tram.Options{}, fmt.Errorf("--lps is %d; it must be at least 1", r.lps)
 	}
-	machine, err := topologies.Parse(r.machine)
+	machine, err := r.machine.graph()
 	if err != nil {
-		return tram.Options{}, fmt.Errorf("--machine: %w", err)
+		return tram.Options{}, err
 	}
 	return tram.Options{Machine: machine, LPs: r.lps, Mapping: r.mapping, Seed: r.seed}, nil
 }
