@@ -1,0 +1,163 @@
+// Package plot draws tram's charts as SVG, with gonum/plot. Every name in a
+// chart comes out as plain text, and a value that is not finite is left out.
+package plot
+
+import (
+	"bytes"
+	"image/color"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// A Chart can be drawn.
+type Chart interface {
+	// SVG returns a whole file, which can also stand inside an HTML page.
+	SVG() []byte
+}
+
+// The size of a chart, without its legend.
+const (
+	width  = 440
+	height = 270
+	margin = 8
+)
+
+// colours are Okabe and Ito's, which the colour-blind can tell apart.
+var colours = []color.Color{
+	rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9), rgb(0x000000), rgb(0x8a7d00),
+}
+
+var grey, faint = rgb(0x888888), rgb(0xe4e4e4)
+
+func rgb(v uint32) color.NRGBA { return color.NRGBA{uint8(v >> 16), uint8(v >> 8), uint8(v), 0xff} }
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
+// label makes a name fit on one line, without the characters that XML forbids.
+func label(name string) string {
+	const longest = 80
+	runes := []rune(strings.Map(func(r rune) rune {
+		if !unicode.IsGraphic(r) {
+			return ' '
+		}
+		return r
+	}, name))
+	if len(runes) > longest {
+		runes = append(runes[:longest-1], '…')
+	}
+	return string(runes)
+}
+
+func newPlot(title, x, y string) *plot.Plot {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = label(title), label(x), label(y)
+	p.Title.TextStyle.Font, p.Title.Padding = sans(11), 8
+	for _, a := range []*plot.Axis{&p.X, &p.Y} {
+		a.Label.TextStyle.Font, a.Tick.Label.Font, a.Label.Padding = sans(10), sans(9), 4
+		a.Color, a.Tick.Color, a.Tick.Length, a.Tick.Marker = grey, grey, 4, roundTicks{}
+	}
+	return p
+}
+
+// roundTicks marks the multiples of 1, 2 or 5 times a power of ten.
+type roundTicks struct{ whole bool }
+
+func (r roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
+	step := math.Pow(10, math.Floor(math.Log10((high-low)/7)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (high-low)/step > 7 {
+			step *= factor
+		}
+	}
+	if r.whole {
+		step = max(step, 1)
+	}
+	first := math.Ceil(low / step)
+	for i := 0.0; i < 10 && (first+i)*step <= high+step/1e6; i++ {
+		ticks = append(ticks, plot.Tick{Value: (first + i) * step, Label: number((first + i) * step)})
+	}
+	return ticks
+}
+
+func number(v float64) string {
+	switch size := math.Abs(v); {
+	case v == 0:
+		return "0"
+	case size >= 1e6 && size < 1e12:
+		return strconv.FormatFloat(v/1e6, 'g', 9, 64) + " M"
+	}
+	return strconv.FormatFloat(v, 'g', 9, 64)
+}
+
+// A key is an entry of the legend.
+type key struct {
+	name string
+	draw func(c *draw.Canvas)
+}
+
+// render draws a plot with its legend beneath it, where it hides no data.
+func render(p *plot.Plot, w, h vg.Length, keys []key) []byte {
+	const row, swatch, gap = 14, 22, 14
+	style := text.Style{Color: color.Black, Font: sans(9), YAlign: draw.YCenter, Handler: p.TextHandler}
+	places := make([]vg.Point, len(keys))
+	var at vg.Point
+	for i, k := range keys {
+		need := swatch + 4 + style.Width(label(k.name))
+		if at.X > 0 && at.X+need > w-4*margin {
+			at = vg.Point{Y: at.Y + row}
+		}
+		places[i], at.X = at, at.X+need+gap
+	}
+	var legend vg.Length
+	if len(keys) > 0 {
+		legend = at.Y + row + margin
+	}
+	return document(w, h+legend, func(c draw.Canvas) {
+		p.Draw(draw.Crop(c, margin, -margin, legend+margin, -margin))
+		for i, k := range keys {
+			corner := vg.Point{X: 3*margin + places[i].X, Y: legend - row - places[i].Y}
+			k.draw(&draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: swatch, Y: 9})}})
+			c.FillText(style, corner.Add(vg.Point{X: swatch + 4, Y: 4.5}), label(k.name))
+		}
+	})
+}
+
+func document(w, h vg.Length, paint func(draw.Canvas)) []byte {
+	canvas := vgsvg.New(w, h)
+	c := draw.New(canvas)
+	c.SetColor(color.White)
+	c.Fill(c.Path())
+	paint(c)
+	var out bytes.Buffer
+	_, _ = canvas.WriteTo(&out) // a buffer does not fail
+	svg := out.Bytes()
+	svg = svg[bytes.Index(svg, []byte("<svg")):]
+	// These have Liberation Sans's widths, so the layout holds where it is not installed.
+	return bytes.ReplaceAll(svg, []byte(`style="font-family:Liberation Sans`), []byte(`style="font-family:Liberation Sans,Arial,Helvetica,sans-serif`))
+}
+
+// painter draws on a plot's data area, given the places of x and y values.
+type painter func(c draw.Canvas, x, y func(float64) vg.Length)
+
+func (f painter) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	f(c, x, y)
+}
+
+func fill(c *draw.Canvas, colour color.Color, r vg.Rectangle) {
+	c.SetColor(colour)
+	c.Fill(r.Path())
+}
