@@ -85,3 +85,13 @@ func newSchedule(rows []Injection, routers int) *schedule {
 
 // from returns the IDs of a source's packets.
 func (s *schedule) from(src sim.ID) []uint32 { return s.order[s.start[src]:s.start[src+1]] }
+
+// flitsBetween sums the lengths of the packets created from one cycle up to another.
+func (s *schedule) flitsBetween(from, to sim.Time, usual uint16) (flits int64) {
+	for _, row := range s.rows {
+		if row.Cycle >= from && row.Cycle < to {
+			flits += int64(cmp.Or(row.Flits, int(usual)))
+		}
+	}
+	return flits
+}
