@@ -12,7 +12,7 @@ import (
 // Ending tells why a run stopped.
 type Ending string
 
-// The ways in which a run ends.
+// The ways in which a run ends. A model may name others; see sim.Model.Ending.
 const (
 	Until   Ending = "until"   // it reached the end time
 	Drained Ending = "drained" // no event was left
@@ -22,6 +22,7 @@ const (
 type Result struct {
 	// These never depend on the kernel, the machine or the mapping.
 	Ended   Ending
+	Detail  string // the model's explanation of an ending of its own
 	End     sim.Time
 	Digest  string // hashes each entity's committed events, in order, and the totals
 	Figures []sim.Figure
@@ -84,6 +85,9 @@ func newResult(o Options, from *job.Result, stats node.Stats) *Result {
 	r.Timelines = newTimelines(from.Timelines)
 	if from.Drained {
 		r.Ended = Drained
+	}
+	if e := from.Ending; e.Name != "" {
+		r.Ended, r.End, r.Detail = Ending(e.Name), e.At, e.Detail
 	}
 	for _, w := range from.LPs {
 		r.LPs = append(r.LPs, Work(w))

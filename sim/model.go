@@ -79,6 +79,11 @@ type Model[S, E any] struct {
 	// counter, and each histogram's count, mean, p50, p99 and max.
 	Report func(t *Totals) []Figure
 
+	// Ending lets a model that has stopped itself, by sending nothing more, say
+	// why. It is called after Report. The zero Ending leaves the run as drained,
+	// or as having reached its end time.
+	Ending func(t *Totals) Ending
+
 	// ZeroDelayLimit is how long a chain of zero-delay events may grow, and how
 	// many of them one entity may send at one time from deep in such chains,
 	// before the run ends as a loop. Zero means 10,000 plus Entities. It cannot

@@ -9,6 +9,13 @@ type Figure struct {
 	Unit  string // for people to read; may be empty
 }
 
+// An Ending is a model's own account of why a run stopped.
+type Ending struct {
+	Name   string // one word, such as "deadlock"
+	At     Time   // when
+	Detail string // one line of explanation
+}
+
 // Totals holds the counters and histograms of a finished run.
 type Totals tally.Totals
 

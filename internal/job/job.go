@@ -37,6 +37,7 @@ type Result struct {
 	End     int64
 	Digest  uint64
 	Figures []sim.Figure
+	Ending  sim.Ending
 	LPs     []Work
 
 	Timelines []Timeline // by LP, if they were recorded

@@ -27,6 +27,7 @@ type Run struct {
 // answer is what never depends on the kernel, the machine or the mapping.
 type answer struct {
 	Ended  tram.Ending `json:"ended"`
+	Detail string      `json:"ended_detail,omitempty"`
 	End    float64     `json:"end"`
 	Digest string      `json:"digest"`
 	Model  figures     `json:"model"`
@@ -123,7 +124,7 @@ func (r Run) json() runJSON {
 	for _, l := range r.Links {
 		e.Links = append(e.Links, linkJSON(l))
 	}
-	return runJSON{format, r.Config, answer{r.Ended, r.end(), r.Digest, r.Figures}, e}
+	return runJSON{format, r.Config, answer{r.Ended, r.Detail, r.end(), r.Digest, r.Figures}, e}
 }
 
 // JSON writes the run as one object.

@@ -45,7 +45,14 @@ func (r Run) results() string {
 		rows = append(rows, []string{f.Name, Number(f.Value), f.Unit})
 	}
 	how := map[tram.Ending]string{tram.Until: "until time", tram.Drained: "drained at time"}[r.Ended]
-	return fmt.Sprintf("Results, %s %s\n%s", how, Number(r.end()), Table("lrl", rows))
+	if how == "" {
+		how = string(r.Ended) + " at time"
+	}
+	heading := fmt.Sprintf("Results, %s %s\n", how, Number(r.end()))
+	if r.Detail != "" {
+		heading += "  " + r.Detail + "\n\n"
+	}
+	return heading + Table("lrl", rows)
 }
 
 // splits tells where the LPs of the parallel runs spent their time.

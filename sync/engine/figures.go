@@ -28,6 +28,19 @@ func figures(model *Model, sums tally.Sums, end int64) (all []sim.Figure, err er
 	return all, nil
 }
 
+// ending asks the model whether it stopped the run itself.
+func ending(model *Model, sums tally.Sums, end int64) (e sim.Ending, err error) {
+	if model.Ending == nil {
+		return e, nil
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("the model's Ending function: panic: %v", r)
+		}
+	}()
+	return model.Ending((*sim.Totals)(tally.NewTotals(sums, end))), nil
+}
+
 func plainFigures(ledger *tally.Plan, sums tally.Sums) (all []sim.Figure) {
 	counters, histograms := ledger.Names()
 	for i, name := range counters {

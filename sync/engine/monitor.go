@@ -101,6 +101,8 @@ func (m *Monitor) Result() (*job.Result, error) {
 	}
 	m.result.Digest = pack.Scramble(m.sums.Stir(m.result.Digest))
 	var err error
-	m.result.Figures, err = figures(m.model, m.sums, m.result.End)
+	if m.result.Figures, err = figures(m.model, m.sums, m.result.End); err == nil {
+		m.result.Ending, err = ending(m.model, m.sums, m.result.End)
+	}
 	return &m.result, err
 }

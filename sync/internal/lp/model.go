@@ -25,6 +25,7 @@ type Model struct {
 	Unit     int64
 	Ledger   *tally.Plan
 	Report   func(*sim.Totals) []sim.Figure
+	Ending   func(*sim.Totals) sim.Ending
 
 	// Everywhere is the lookahead between any two entities, or sim.Never if the
 	// model is not all-to-all.
@@ -50,7 +51,7 @@ func Bind[S, E any](m sim.Model[S, E]) (*Model, error) {
 		return nil, fmt.Errorf("the model's event: %w", err)
 	}
 	bound := &Model{
-		Entities: m.Entities, Shape: m.Shape, Unit: max(int64(m.Unit), 1), Report: m.Report, links: m.Links,
+		Entities: m.Entities, Shape: m.Shape, Unit: max(int64(m.Unit), 1), Report: m.Report, Ending: m.Ending, links: m.Links,
 		Ledger: (*tally.Plan)(m.Ledger), Everywhere: int64(sim.Never), zeroDelayLimit: uint32(m.ZeroDelayLimit),
 	}
 	if m.AllToAll {
