@@ -30,8 +30,14 @@ const (
 // A program that sets Recipe calls it first thing in main, or in TestMain.
 func ServeIfWorker(build func(recipe []byte) (*Simulation, error)) {
 	if node.IsWorker() {
-		node.Serve(func(ctx context.Context, n *node.Node) error { return work(ctx, n, build) })
+		node.Serve(Worker(build))
 	}
+}
+
+// Worker returns the program that ServeIfWorker serves, for an executable whose
+// workers have other programs too and that calls [node.Serve] itself.
+func Worker(build func(recipe []byte) (*Simulation, error)) node.Program {
+	return func(ctx context.Context, n *node.Node) error { return work(ctx, n, build) }
 }
 
 func work(ctx context.Context, n *node.Node, build func([]byte) (*Simulation, error)) error {

@@ -38,7 +38,7 @@ func readTopology(spec string) (*topologies.Graph, error) {
 		return nil, err
 	}
 	for _, text := range g.Notes() {
-		note(text)
+		note(g.String() + ": " + text)
 	}
 	return g, nil
 }

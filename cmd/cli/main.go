@@ -16,7 +16,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/ping"
 	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/node"
 )
 
 // Exit codes.
@@ -29,7 +31,9 @@ const (
 // and exits. Call it before anything else: worker processes start here too.
 func Main(models ...Model) {
 	models = slices.Concat(models, []Model{torusModel, pholdModel})
-	tram.ServeIfWorker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) })
+	if node.IsWorker() {
+		node.Serve(ping.Or(tram.Worker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) })))
+	}
 
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
@@ -58,7 +62,7 @@ func failed(err error) error {
 
 func execute(ctx context.Context, models []Model, args []string) int {
 	root := group("tram", "Simulate networks and other models on a machine of TCP-linked processes", "command",
-		runCommand(models), compareCommand(models), benchCommand(), versionCommand())
+		runCommand(models), compareCommand(models), topoCommand(), mapCommand(models), pingCommand(), benchCommand(), versionCommand())
 	root.Example = `  tram run torus --size 16x16 --load 50
   tram compare torus --size 32x32 --load 50 --machine torus:2x2
   tram run phold --sync timewarp --machine ring:4 --json`

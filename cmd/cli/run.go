@@ -48,7 +48,7 @@ func modelCommand(r *request, do func(context.Context, *request, *session) error
 	}
 	c.Flags().SortFlags = false
 	c.Flags().AddFlagSet(r.flags)
-	c.Flags().BoolVar(&s.json, "json", false, "print one JSON object instead of tables")
+	s.defineJSON(c.Flags())
 	c.Flags().StringVar(&s.profiler.path, "cpuprofile", "", "write a CPU profile of the monitor and all workers to this `file`")
 	return c
 }

@@ -1,0 +1,170 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/mapping"
+)
+
+// listedNodes is the most nodes whose shares are listed for people.
+const listedNodes = 16
+
+func mapCommand(models []Model) *cobra.Command {
+	// A graph needs only those of a request's flags that decide a placement.
+	r, out := newRequest(Model{Define: func(*pflag.FlagSet) Builder { return nil }}, "", ""), new(mapOutput)
+	r.mapping, r.flags.Lookup("mapping").DefValue = "graph", "graph"
+	c := &cobra.Command{
+		Use: "map MODEL|TOPOLOGY", Short: "Place a model on a machine, and print cut, balance and mean hops", Args: cobra.ArbitraryArgs,
+		Example: `  tram map torus --size 32x32 --machine torus:2x2 --mapping graph -o placed.csv
+  tram run torus --size 32x32 --machine torus:2x2 --mapping placed.csv
+  tram map midimew:500 --machine topologies/two-clusters.yaml --json`,
+	}
+	c.Long = c.Short + ".\n\nName a model, with its flags, or give the graph of one as a topology: its nodes\nare then the entities."
+	for _, name := range []string{"machine", "lps", "mapping", "seed"} {
+		c.Flags().AddFlag(r.flags.Lookup(name))
+	}
+	out.define(c.Flags())
+	var names []string
+	for _, m := range models {
+		names = append(names, m.Name)
+		c.AddCommand(mapModelCommand(m))
+	}
+	c.RunE = func(c *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return fmt.Errorf("name a model (%s) or a topology; see %s --help", strings.Join(names, ", "), c.CommandPath())
+		}
+		if err := noArguments(c, args[1:]); err != nil {
+			return err
+		}
+		if _, err := os.Stat(args[0]); err != nil {
+			if _, near := suggest.Nearest(args[0], names); near && !strings.ContainsAny(args[0], ":.") {
+				return suggest.Unknown("model", args[0], names)
+			}
+		}
+		return mapGraph(args[0], r, out)
+	}
+	return c
+}
+
+func mapGraph(spec string, r *request, out *mapOutput) error {
+	g, err := readTopology(spec)
+	if err != nil {
+		return err
+	}
+	o, err := r.options()
+	if err != nil {
+		return err
+	}
+	p := mapping.Problem{Entities: g.Len(), Shape: g.Shape(), Neighbours: g.Neighbours, Machine: o.Machine, LPsPerNode: max(o.LPs, 1), Seed: o.Seed}
+	lps, err := mapping.Place(o.Mapping, p)
+	if err != nil {
+		return err
+	}
+	return out.finish(g.String(), o, p, lps, []string{spec, r.machine.spec})
+}
+
+func mapModelCommand(m Model) *cobra.Command {
+	r, out := newRequest(m, "auto", ""), new(mapOutput)
+	c := &cobra.Command{Use: m.Name, Short: m.Summary, Args: noArguments, RunE: func(*cobra.Command, []string) error {
+		o, err := r.options()
+		if err != nil {
+			return err
+		}
+		t, err := r.build(o, true)
+		if err != nil {
+			return err
+		}
+		defer t.env.discard()
+		p, lps, err := t.simulation.Place(t.options)
+		if err != nil {
+			return err
+		}
+		return out.finish(m.Name, o, p, lps, append(slices.Collect(maps.Keys(r.inputs)), r.machine.spec))
+	}}
+	c.Flags().AddFlagSet(r.flags)
+	// The line of a run is accepted whole, though these have no bearing on a placement.
+	for _, name := range []string{"sync", "until", "link-delay", "link-rate"} {
+		c.Flags().Lookup(name).Hidden = true
+	}
+	out.define(c.Flags())
+	return c
+}
+
+type mapOutput struct {
+	session
+	path string
+}
+
+func (m *mapOutput) define(f *pflag.FlagSet) {
+	f.SortFlags = false
+	f.StringVarP(&m.path, "output", "o", "", "write the placement to this `file`, which --mapping reads; - prints it instead of the figures")
+	m.defineJSON(f)
+}
+
+func (m *mapOutput) finish(model string, o tram.Options, p mapping.Problem, lps []int32, inputs []string) error {
+	if m.path == "-" && m.json {
+		return errors.New("-o - and --json cannot share standard output")
+	}
+	quality, err := mapping.Measure(p, lps)
+	if err != nil {
+		return err
+	}
+	if m.path != "" {
+		err := writeOutput(m.path, append(inputs, o.Mapping), func(w io.Writer) error { return mapping.Write(w, p, lps) })
+		if err != nil || m.path == "-" {
+			return err
+		}
+	}
+	r := mapReport{Format: 1, Model: model, Machine: o.Machine.String(), Mapping: o.Mapping, LPs: p.LPsPerNode, Quality: quality}
+	for n := range o.Machine.Len() {
+		r.Nodes = append(r.Nodes, o.Machine.Name(n))
+	}
+	return m.present(r)
+}
+
+type mapReport struct {
+	Format  int    `json:"format"`
+	Model   string `json:"model"`
+	Machine string `json:"machine"`
+	Mapping string `json:"mapping"`
+	LPs     int    `json:"lps"`
+	mapping.Quality
+	Nodes []string `json:"nodes"`
+}
+
+func (r mapReport) JSON(w io.Writer) error { return report.WriteJSON(w, r) }
+
+func (r mapReport) Text(w io.Writer) error {
+	cut := fmt.Sprintf("of %s links, counting each direction", report.Count(r.Links))
+	if r.Links == 0 {
+		cut = "the model lists no links"
+	}
+	rows := [][]string{{"cut", report.Count(r.Cut), cut}}
+	if r.LPs > 1 {
+		rows = append(rows, []string{"cut between LPs", report.Count(r.LPCut), report.Plural(r.LPs, "LP") + " on each node"})
+	}
+	rows = append(rows,
+		[]string{"balance", report.Number(r.Balance), "the busiest node's load over its fair share"},
+		[]string{"mean hops", report.Number(r.MeanHops), fmt.Sprintf("for a cut link; at most %d", r.MaxHops)})
+	shares := [][]string{{"node", "entities"}}
+	for n, name := range r.Nodes {
+		shares = append(shares, []string{name, report.Count(r.Entities[n])})
+	}
+	if len(r.Nodes) > listedNodes {
+		shares = append(shares[:1], []string{"emptiest", report.Count(slices.Min(r.Entities))}, []string{"fullest", report.Count(slices.Max(r.Entities))})
+	}
+	_, err := fmt.Fprintf(w, "%s on %s, mapped by %s\n%s\n%s", r.Model, r.Machine, r.Mapping, report.Table("lrl", rows), report.Table("lr", shares))
+	return err
+}

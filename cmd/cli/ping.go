@@ -1,0 +1,166 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/tramsim/tram/internal/ping"
+	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/node"
+	"github.com/tramsim/tram/topologies"
+)
+
+const (
+	maxPingSize = 32 << 20
+	maxPingLaps = 1_000_000
+
+	// Without --count, a row of the table takes this many laps or about this long.
+	usualLaps  = 200
+	pingBudget = 200 * time.Millisecond
+)
+
+type pingFlags struct {
+	session
+	machine         machineFlags
+	sizes, from, to string
+	count           int
+}
+
+func pingCommand() *cobra.Command {
+	p := new(pingFlags)
+	c := &cobra.Command{
+		Use: "ping", Short: "Measure a machine's latency and data rate, by message size and hop count", Args: noArguments,
+		Example: `  tram ping --machine ring:4
+  tram ping --machine line:4 --link-delay 1.4ms --link-rate 10Mbit --sizes 32,4KiB
+  tram ping --machine topologies/two-clusters.yaml --from west-2 --to east-2 --json`,
+		RunE: func(c *cobra.Command, _ []string) error { return p.run(c.Context(), c.Flags().Changed("count")) },
+	}
+	c.Long = c.Short + ".\n\nA message goes to a node at each distance and back, and then round a ring of all\nthe nodes. Latency is the median time from one of those nodes to the next."
+	f := c.Flags()
+	f.SortFlags = false
+	p.machine.define(f, "2")
+	p.machine.links.Define(f)
+	f.StringVar(&p.sizes, "sizes", "1,32,1KiB,32KiB,256KiB", "the message `sizes` in bytes, separated by commas")
+	intFlag(f, &p.count, "count", fmt.Sprintf("laps for each row (default %d, or as many as fit in %v)", usualLaps, pingBudget))
+	f.StringVar(&p.from, "from", "", "the `node` that sends and keeps time (default the first)")
+	f.StringVar(&p.to, "to", "", "measure only to this `node` and back")
+	p.defineJSON(f)
+	return c
+}
+
+func (p *pingFlags) run(ctx context.Context, counted bool) (err error) {
+	plan := ping.Plan{Laps: usualLaps, Budget: pingBudget}
+	if counted {
+		if plan = (ping.Plan{Laps: p.count}); p.count < 1 || p.count > maxPingLaps {
+			return fmt.Errorf("--count is %d; it must be from 1 to %d", p.count, maxPingLaps)
+		}
+	}
+	for text := range strings.SplitSeq(p.sizes, ",") {
+		size, err := humanize.ParseBytes(strings.TrimSpace(text))
+		if err != nil || size < 1 || size > maxPingSize {
+			return fmt.Errorf("--sizes: %q is not a size from 1 byte to 32MiB, such as 32 or 4KiB", text)
+		}
+		plan.Sizes = append(plan.Sizes, int(size))
+	}
+	machine, err := p.machine.graph()
+	if err != nil {
+		return err
+	}
+	if plan.Circuits, err = p.circuits(machine); err != nil {
+		return err
+	}
+	samples, err := ping.Run(ctx, node.Config{Machine: machine}, plan)
+	if err != nil {
+		return failed(err)
+	}
+	return p.present(newPingReport(machine, p.machine, plan, samples))
+}
+
+func (p *pingFlags) circuits(machine *topologies.Graph) (_ []ping.Circuit, err error) {
+	if err := machine.CheckMachine(); err != nil {
+		return nil, err
+	}
+	if machine.Len() < 2 {
+		return nil, fmt.Errorf("--machine %s has one node, and so no link to measure", p.machine.spec)
+	}
+	from := 0
+	if p.from != "" {
+		if from, err = machine.Find(p.from); err != nil {
+			return nil, fmt.Errorf("--from: %w", err)
+		}
+	}
+	if p.to == "" {
+		return ping.Survey(machine, from)
+	}
+	to, err := machine.Find(p.to)
+	if err != nil {
+		return nil, fmt.Errorf("--to: %w", err)
+	}
+	if to == from {
+		return nil, fmt.Errorf("--to is %s, the node that sends; see --from", p.to)
+	}
+	c, err := ping.NewCircuit(machine, from, to)
+	return []ping.Circuit{c}, err
+}
+
+type pingReport struct {
+	Format    int       `json:"format"`
+	Machine   string    `json:"machine"`
+	LinkDelay string    `json:"link_delay,omitempty"`
+	LinkRate  string    `json:"link_rate,omitempty"`
+	Results   []pingRow `json:"results"`
+}
+
+// A pingRow's hops and times are for one leg, from a node of the circuit to the next.
+type pingRow struct {
+	Test    string   `json:"test"`
+	Nodes   []string `json:"nodes"`
+	Hops    float64  `json:"hops"`
+	Bytes   int      `json:"bytes"`
+	Laps    int      `json:"laps"`
+	Latency float64  `json:"latency_seconds"`
+	Least   float64  `json:"latency_min_seconds"`
+	Most    float64  `json:"latency_max_seconds"`
+	Rate    float64  `json:"bits_per_second"`
+}
+
+func newPingReport(machine *topologies.Graph, flags machineFlags, plan ping.Plan, samples []ping.Sample) pingReport {
+	r := pingReport{Format: 1, Machine: machine.String(), LinkDelay: flags.links.Delay, LinkRate: flags.links.Rate}
+	for _, s := range samples {
+		c := plan.Circuits[s.Circuit]
+		row := pingRow{
+			Test: "pair", Nodes: nodeNames(machine, c.Nodes), Hops: float64(c.Hops) / float64(len(c.Nodes)), Bytes: s.Size, Laps: s.Laps,
+			Latency: s.Median.Seconds(), Least: s.Least.Seconds(), Most: s.Most.Seconds(), Rate: 8 * float64(s.Size) / max(s.Median, 1).Seconds(),
+		}
+		if len(c.Nodes) > 2 {
+			row.Test = "ring"
+		}
+		r.Results = append(r.Results, row)
+	}
+	return r
+}
+
+func (r pingReport) JSON(w io.Writer) error { return report.WriteJSON(w, r) }
+
+func (r pingReport) Text(w io.Writer) error {
+	micro := func(seconds float64) string { return humanize.FormatFloat("#,###.#", seconds*1e6) }
+	rows := [][]string{{"between", "hops", "bytes", "latency µs", "least µs", "Mbit/s", "laps"}}
+	for _, row := range r.Results {
+		between := strings.Join(row.Nodes, " and ")
+		if row.Test == "ring" {
+			between = "ring of " + report.Count(len(row.Nodes))
+		}
+		rows = append(rows, []string{
+			between, fmt.Sprintf("%.3g", row.Hops), report.Count(row.Bytes), micro(row.Latency), micro(row.Least),
+			humanize.FormatFloat("#,###.###", row.Rate/1e6), report.Count(row.Laps),
+		})
+	}
+	_, err := fmt.Fprintf(w, "One way, on %s\n%s", r.Machine, report.Table("lrrrrrr", rows))
+	return err
+}

@@ -1,0 +1,222 @@
+// Package ping measures a machine's links by passing a message round a circuit
+// of nodes, on the channels that programs use. Two nodes make a ping-pong, and
+// all of them the ring test of Miguel Alonso's thesis (1995, section 6.2.5).
+package ping
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/tramsim/tram/channel"
+	"github.com/tramsim/tram/internal/wire"
+	"github.com/tramsim/tram/node"
+	"github.com/tramsim/tram/topologies"
+)
+
+// A Plan says what to measure.
+type Plan struct {
+	Circuits []Circuit
+	Sizes    []int         // in bytes
+	Laps     int           // for each circuit and size
+	Budget   time.Duration // no further lap starts after this long; 0 for no limit
+}
+
+// A Sample holds the times of one size on one circuit. They are for one leg: a
+// lap's time over the number of nodes in it.
+type Sample struct {
+	Circuit, Size, Laps int
+	Least, Median, Most time.Duration
+}
+
+// mark begins the input of a run that is a ping. It is not valid msgpack.
+const mark = "\xc1ping"
+
+// Or returns the program of a worker process that takes part in pings, and
+// runs other for any other input.
+func Or(other node.Program) node.Program {
+	return func(ctx context.Context, n *node.Node) error {
+		packed, ok := bytes.CutPrefix(n.Input(), []byte(mark))
+		if !ok {
+			return other(ctx, n)
+		}
+		var p Plan
+		if err := wire.Unmarshal(packed, &p); err != nil {
+			return fmt.Errorf("reading the plan: %w", err)
+		}
+		// A node waits in the next of its circuits while others finish theirs,
+		// so only one message is ever under way.
+		for id, c := range p.Circuits {
+			if err := p.takePart(ctx, n, id, c.Nodes); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// Run measures on worker processes, which must serve [Or]. The settings of
+// config that describe the machine are the caller's.
+func Run(ctx context.Context, config node.Config, p Plan) (samples []Sample, err error) {
+	packed, err := msgpack.Marshal(p)
+	if err != nil {
+		return nil, err
+	}
+	config.Processes, config.Input = true, append([]byte(mark), packed...)
+	config.OnReport = func(_ int, msg []byte) error {
+		var s Sample
+		err := wire.Unmarshal(msg, &s)
+		samples = append(samples, s)
+		return err
+	}
+	_, err = node.Run(ctx, config)
+	return samples, err
+}
+
+// A station is a node's place in a circuit.
+type station struct {
+	in  *channel.Receiver[[]byte]
+	out *channel.Sender[[]byte]
+}
+
+func (p Plan) takePart(ctx context.Context, n *node.Node, id int, nodes []int) (err error) {
+	i := slices.Index(nodes, n.ID())
+	if i < 0 {
+		return nil
+	}
+	var s station
+	if s.in, err = channel.OpenReceiver[[]byte](n.Switch(), nodes[(i+len(nodes)-1)%len(nodes)], id); err != nil {
+		return err
+	}
+	if s.out, err = channel.OpenSender[[]byte](n.Switch(), nodes[(i+1)%len(nodes)], id); err != nil {
+		return err
+	}
+	defer s.out.Close()
+	if i > 0 {
+		return s.relay(ctx)
+	}
+	if _, err := s.lap(ctx, []byte{0}); err != nil { // opens the streams
+		return err
+	}
+	for _, size := range p.Sizes {
+		times, err := p.measure(ctx, s, size)
+		if err != nil {
+			return err
+		}
+		legs, laps := time.Duration(len(nodes)), len(times)
+		median := (times[(laps-1)/2] + times[laps/2]) / 2
+		report, err := msgpack.Marshal(Sample{id, size, laps, times[0] / legs, median / legs, times[laps-1] / legs})
+		if err == nil {
+			err = n.Report(report)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// measure returns the times of the laps, in ascending order.
+func (p Plan) measure(ctx context.Context, s station, size int) (times []time.Duration, err error) {
+	msg := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(msg) // never fails
+	for began := time.Now(); len(times) < p.Laps; {
+		took, err := s.lap(ctx, msg)
+		if err != nil {
+			return nil, err
+		}
+		if times = append(times, took); p.Budget > 0 && time.Since(began) > p.Budget {
+			break
+		}
+	}
+	slices.Sort(times)
+	return times, nil
+}
+
+func (s station) lap(ctx context.Context, msg []byte) (time.Duration, error) {
+	// The acknowledgement may take longer to return than the message does to go
+	// round, and must not be timed.
+	sent := make(chan error, 1)
+	began := time.Now()
+	go func() { sent <- s.out.Send(ctx, msg) }()
+	back, err := s.in.Recv(ctx)
+	took := time.Since(began)
+	if err == nil {
+		err = <-sent
+	}
+	if err == nil && !bytes.Equal(back, msg) {
+		err = fmt.Errorf("a message of %d bytes came back changed", len(msg))
+	}
+	return took, err
+}
+
+func (s station) relay(ctx context.Context) error {
+	for {
+		msg, err := s.in.Recv(ctx)
+		if errors.Is(err, channel.ErrClosed) {
+			return nil
+		}
+		if err == nil {
+			err = s.out.Send(ctx, msg)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// A Circuit is the nodes that a message visits before it returns to the first.
+type Circuit struct {
+	Nodes []int
+	Hops  int // the links crossed in a lap
+}
+
+// NewCircuit counts the hops along the machine's routes.
+func NewCircuit(machine *topologies.Graph, nodes ...int) (Circuit, error) {
+	c := Circuit{Nodes: nodes}
+	for i, from := range nodes {
+		route, err := machine.Route(from, nodes[(i+1)%len(nodes)])
+		if err != nil {
+			return c, err
+		}
+		c.Hops += len(route) - 1
+	}
+	return c, nil
+}
+
+// Survey returns a ping-pong with the first node at each distance from one and,
+// on more than two nodes, a ring of all, each followed by the nearest that is left.
+func Survey(machine *topologies.Graph, from int) ([]Circuit, error) {
+	var circuits []Circuit
+	for to := range machine.Len() {
+		c, err := NewCircuit(machine, from, to)
+		if err != nil {
+			return nil, err
+		}
+		if to != from && !slices.ContainsFunc(circuits, func(o Circuit) bool { return o.Hops == c.Hops }) {
+			circuits = append(circuits, c)
+		}
+	}
+	slices.SortFunc(circuits, func(a, b Circuit) int { return a.Hops - b.Hops })
+	if machine.Len() <= 2 {
+		return circuits, nil
+	}
+	ring, visited := []int{from}, map[int]bool{from: true}
+	for len(ring) < machine.Len() {
+		next, distances := -1, machine.Distances(ring[len(ring)-1])
+		for to, d := range distances {
+			if !visited[to] && (next < 0 || d < distances[next]) {
+				next = to
+			}
+		}
+		ring, visited[next] = append(ring, next), true
+	}
+	c, err := NewCircuit(machine, ring...)
+	return append(circuits, c), err
+}
