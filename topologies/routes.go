@@ -146,9 +146,6 @@ func (g *Graph) Route(from, to int) ([]int, error) {
 // CheckMachine reports why the graph cannot be a machine: it has more than
 // [MaxMachineNodes] nodes, it is not connected, or a route loops.
 func (g *Graph) CheckMachine() error {
-	if g.Len() > MaxMachineNodes {
-		return fmt.Errorf("machine %s has %d nodes, more than the limit of %d", g, g.Len(), MaxMachineNodes)
-	}
 	var apart []int
 	for i, d := range g.Distances(0) {
 		if d < 0 {
@@ -157,6 +154,9 @@ func (g *Graph) CheckMachine() error {
 	}
 	if apart != nil {
 		return fmt.Errorf("machine %s is not connected: node %q cannot reach %s", g, g.Name(0), g.nameList(apart, ", "))
+	}
+	if g.Len() > MaxMachineNodes {
+		return fmt.Errorf("machine %s has %d nodes, more than the limit of %d", g, g.Len(), MaxMachineNodes)
 	}
 	if from, to, found := g.findLoop(); found {
 		_, err := g.Route(from, to)

@@ -1,0 +1,155 @@
+package par
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/tramsim/tram/channel"
+)
+
+// ErrClosed is wrapped by the error of an operation on a channel that either
+// end has closed.
+var ErrClosed = channel.ErrClosed
+
+// None is the index that Alt and AltTimeout return when they chose no case.
+const None = channel.None
+
+// wiring is the part of a channel that does not depend on its type.
+type wiring struct {
+	id       int
+	name     string
+	from, to *Process
+
+	openSender, openReceiver func(sw *channel.Switch, peer int) error
+
+	// What this node's ends have done, under its runner's lock.
+	sent, taken uint64
+	closed      bool
+}
+
+// A Chan carries copies of values from one process to one other. It is
+// synchronous: a Send and a Recv wait for each other.
+//
+// An operation returns an error that wraps [ErrClosed] or the cause of its
+// context. Any other error, such as the use of another process's end or a value
+// beyond 64 MiB, also ends the run.
+type Chan[T any] struct {
+	wiring
+	tx *channel.Sender[T]
+	rx *channel.Receiver[T]
+}
+
+// Connect declares a channel, which needs a name of its own. T must be a type
+// that [channel.OpenSender] accepts: exported fields, and no interfaces.
+func Connect[T any](from, to *Process, name string) *Chan[T] {
+	p := from.program
+	p.claim("channel", name)
+	c := &Chan[T]{wiring: wiring{id: len(p.wires), name: name, from: from, to: to}}
+	c.openSender = func(sw *channel.Switch, peer int) (err error) {
+		c.tx, err = channel.OpenSender[T](sw, peer, c.id)
+		return err
+	}
+	c.openReceiver = func(sw *channel.Switch, peer int) (err error) {
+		c.rx, err = channel.OpenReceiver[T](sw, peer, c.id)
+		return err
+	}
+	p.wires = append(p.wires, &c.wiring)
+	return c
+}
+
+// Send blocks until the receiver has taken v. If ctx ends first, v is withdrawn.
+func (c *Chan[T]) Send(ctx context.Context, v T) error {
+	t := threadOf(ctx)
+	if t.process != c.from {
+		return t.fail(fmt.Errorf("it sends on %s, whose sender is %s", c.name, c.from.name))
+	}
+	if err := t.enter(wait{Sends: true, Channels: []int{c.id}}, t.endless(ctx)); err != nil {
+		return err
+	}
+	if err := c.tx.Send(ctx, v); err != nil {
+		return t.giveUp(ctx, fmt.Errorf("sending on %s: %w", c.name, err))
+	}
+	t.leave(&c.sent)
+	return nil
+}
+
+// Recv blocks until it can take a value.
+func (c *Chan[T]) Recv(ctx context.Context) (T, error) {
+	var v T
+	_, err := Alt(ctx, c.Into(&v))
+	return v, err
+}
+
+// Close makes every blocked or later operation at either end fail with
+// ErrClosed. Either of the two processes may call it, any number of times. The
+// end of a process does not close its channels.
+func (c *Chan[T]) Close(ctx context.Context) {
+	switch t := threadOf(ctx); t.process {
+	case c.from:
+		t.markClosed(&c.wiring)
+		c.tx.Close()
+	case c.to:
+		t.markClosed(&c.wiring)
+		c.rx.Close()
+	default:
+		_ = t.fail(fmt.Errorf("it closes %s, which joins %s to %s", c.name, c.from.name, c.to.name))
+	}
+}
+
+// A Case is one alternative of an Alt. The zero Case is never chosen, like an
+// occam guard whose condition is false.
+type Case struct {
+	wire  *wiring
+	inner channel.Case
+}
+
+// Into returns the case that receives from c into *v. A nil v discards the value.
+func (c *Chan[T]) Into(v *T) Case {
+	if c.rx == nil { // on another node, which Alt reports
+		return Case{wire: &c.wiring}
+	}
+	return Case{&c.wiring, c.rx.Into(v)}
+}
+
+// Alt blocks until one of the cases is ready, receives on that one alone, and
+// returns its index. None that is ready starves. A closed channel is ready, and
+// its index comes with the error.
+func Alt(ctx context.Context, cases ...Case) (int, error) {
+	return alt(ctx, cases, true, func(inner []channel.Case) (int, error) { return channel.Alt(ctx, inner...) })
+}
+
+// AltTimeout is Alt, but returns None and no error if no case is ready in time.
+func AltTimeout(ctx context.Context, timeout time.Duration, cases ...Case) (int, error) {
+	return alt(ctx, cases, false, func(inner []channel.Case) (int, error) { return channel.AltTimeout(ctx, timeout, inner...) })
+}
+
+func alt(ctx context.Context, cases []Case, endless bool, choose func([]channel.Case) (int, error)) (int, error) {
+	t := threadOf(ctx)
+	var w wait
+	inner := make([]channel.Case, len(cases))
+	for i, c := range cases {
+		if c.wire == nil {
+			continue
+		}
+		if c.wire.to != t.process {
+			return None, t.fail(fmt.Errorf("it receives on %s, whose receiver is %s", c.wire.name, c.wire.to.name))
+		}
+		inner[i], w.Channels = c.inner, append(w.Channels, c.wire.id)
+	}
+	if err := t.enter(w, endless && t.endless(ctx)); err != nil {
+		return None, err
+	}
+	chosen, err := choose(inner)
+	switch {
+	case err != nil && chosen != None:
+		return chosen, t.giveUp(ctx, fmt.Errorf("receiving on %s: %w", cases[chosen].wire.name, err))
+	case err != nil:
+		return None, t.giveUp(ctx, err)
+	case chosen == None:
+		t.leave(nil)
+	default:
+		t.leave(&cases[chosen].wire.taken)
+	}
+	return chosen, nil
+}

@@ -1,0 +1,196 @@
+package par
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/tramsim/tram/internal/wire"
+	"github.com/tramsim/tram/node"
+)
+
+// glanceInterval is how often a node looks whether all its threads are blocked.
+// It decides how soon a deadlock is reported, never whether.
+const glanceInterval = 25 * time.Millisecond
+
+// rootCauseWait is how long a process that failed on a closed channel waits for
+// the error of the one that closed it, perhaps in a deferred call as it failed.
+const rootCauseWait = 500 * time.Millisecond
+
+// orders is what the monitor gives each node.
+type orders struct {
+	Input       []byte
+	Args        []string // for the flags of a program that calls Main
+	Fingerprint uint64
+}
+
+// A report to the monitor begins with its kind.
+const (
+	reportOutput byte = iota
+	reportSnapshot
+)
+
+type output struct{ node *node.Node }
+
+func (o output) Write(text []byte) (int, error) {
+	if err := o.node.Report(append([]byte{reportOutput}, text...)); err != nil {
+		return 0, err
+	}
+	return len(text), nil
+}
+
+// A runner runs the processes of one node.
+type runner struct {
+	node    *node.Node
+	program *Program
+	end     context.CancelCauseFunc
+
+	mu      sync.Mutex
+	threads int // that have not ended; one that waits in Par does not count
+	blocked map[*thread]wait
+	ended   []int  // processes
+	changes uint64 // to any of these
+}
+
+// nodeProgram returns what a node runs. Each node declares the program for itself,
+// so that nodes share no more in one process than they would as workers.
+func nodeProgram(declare Declare, parse func(args []string) error) node.Program {
+	return func(ctx context.Context, n *node.Node) error {
+		var o orders
+		if err := wire.Unmarshal(n.Input(), &o); err != nil {
+			return fmt.Errorf("reading the monitor's orders: %w", err)
+		}
+		if parse != nil {
+			if err := parse(o.Args); err != nil {
+				return err
+			}
+		}
+		p, err := build(declare, n.Machine(), o.Input)
+		if err != nil {
+			return err
+		}
+		if p.fingerprint() != o.Fingerprint {
+			return errors.New("its processes and channels are not the monitor's; a program must declare the same every time")
+		}
+		own, end := context.WithCancelCause(ctx)
+		defer end(nil)
+		r := &runner{node: n, program: p, end: end, blocked: map[*thread]wait{}}
+		if err := r.openChannels(); err != nil {
+			return err
+		}
+		finished := r.start(own)
+		if err = r.watch(own, finished); ctx.Err() != nil {
+			<-finished // for as long as package node is patient
+		}
+		return err
+	}
+}
+
+func (r *runner) openChannels() (err error) {
+	for _, w := range r.program.wires {
+		if w.from.node == r.node.ID() {
+			err = w.openSender(r.node.Switch(), w.to.node)
+		}
+		if err == nil && w.to.node == r.node.ID() {
+			err = w.openReceiver(r.node.Switch(), w.from.node)
+		}
+		if err != nil {
+			return fmt.Errorf("channel %s: %w", w.name, err)
+		}
+	}
+	return nil
+}
+
+// start starts the node's processes, and returns a channel that is closed when all have ended.
+func (r *runner) start(ctx context.Context) <-chan struct{} {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	var running sync.WaitGroup
+	for _, proc := range r.program.processes {
+		if proc.node != r.node.ID() {
+			continue
+		}
+		r.threads++
+		t := &thread{runner: r, process: proc}
+		running.Go(func() { t.run(ctx, proc.body, t.retire) })
+	}
+	finished := make(chan struct{})
+	go func() {
+		defer close(finished)
+		running.Wait()
+	}()
+	return finished
+}
+
+// retire ends a process. One that failed is never seen to end, so that its
+// error is reported and not the deadlock that follows from it.
+func (t *thread) retire(err error) {
+	if errors.Is(err, ErrClosed) {
+		select {
+		case <-t.own:
+		case <-time.After(rootCauseWait):
+		}
+	}
+	if err != nil {
+		_ = t.fail(err)
+		return
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.threads--
+	t.ended = append(t.ended, t.process.id)
+	t.changes++
+}
+
+// watch tells the monitor whenever the node has come to rest, and when it has finished.
+func (r *runner) watch(ctx context.Context, finished <-chan struct{}) error {
+	ticker := time.NewTicker(glanceInterval)
+	defer ticker.Stop()
+	var seen, told uint64
+	for over := false; !over; {
+		select {
+		case <-ticker.C:
+		case <-finished:
+			over = true
+		case <-ctx.Done():
+		}
+		r.mu.Lock()
+		var s *snapshot
+		if len(r.blocked) == r.threads && (over || r.changes == seen && seen != told) {
+			s, told = r.snapshot(), r.changes
+		}
+		seen = r.changes
+		r.mu.Unlock()
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if s != nil {
+			packed, err := msgpack.Marshal(s)
+			if err == nil {
+				err = r.node.Report(append([]byte{reportSnapshot}, packed...))
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// snapshot needs the lock.
+func (r *runner) snapshot() *snapshot {
+	s := &snapshot{Ended: r.ended} // only ever appended to
+	for _, w := range r.blocked {
+		s.Waits = append(s.Waits, w)
+	}
+	for _, w := range r.program.wires {
+		if w.sent != w.taken || w.closed {
+			s.Tallies = append(s.Tallies, tally{w.id, int64(w.sent - w.taken), w.closed})
+		}
+	}
+	return s
+}

@@ -1,0 +1,170 @@
+package par
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"sync"
+)
+
+// A thread is the body of a process, or a branch of a Par within it.
+type thread struct {
+	*runner
+	process *Process
+
+	// own is the Done channel of the context that the thread was given. Only a
+	// failure closes it, unless the thread is mortal: within a Par that was
+	// called with a context of the user's making.
+	own    <-chan struct{}
+	mortal bool
+
+	engaged bool // in an operation; under the runner's lock
+}
+
+type threadKey struct{}
+
+func threadOf(ctx context.Context) *thread {
+	t, ok := ctx.Value(threadKey{}).(*thread)
+	if !ok {
+		panic("par: the context is not that of a process")
+	}
+	return t
+}
+
+// run calls body as the thread, and then done, however the body ends.
+func (t *thread) run(ctx context.Context, body func(context.Context) error, done func(error)) {
+	t.own = ctx.Done()
+	err := errors.New("it called runtime.Goexit")
+	defer func() {
+		if p := recover(); p != nil {
+			err = t.fail(fmt.Errorf("panic: %v%s", p, panicSite()))
+		}
+		done(err)
+	}()
+	err = body(context.WithValue(ctx, threadKey{}, t))
+}
+
+// panicSite names the innermost caller that is neither the runtime nor this package.
+func panicSite() string {
+	for depth := 1; ; depth++ {
+		pc, file, line, ok := runtime.Caller(depth)
+		if !ok {
+			return ""
+		}
+		name := runtime.FuncForPC(pc).Name()
+		if !strings.HasPrefix(name, "runtime.") && !strings.HasPrefix(name, "internal/") && !strings.Contains(name, "/node/par.") {
+			return fmt.Sprintf(" (at %s:%d)", filepath.Base(file), line)
+		}
+	}
+}
+
+// endless reports whether only a channel can end a wait under ctx. One with a
+// deadline or a cancel function of the user's may end by itself.
+func (t *thread) endless(ctx context.Context) bool { return !t.mortal && ctx.Done() == t.own }
+
+// fail ends the run, and returns err.
+func (t *thread) fail(err error) error {
+	t.end(fmt.Errorf("process %s: %w", t.process.name, err))
+	return err
+}
+
+// enter begins an operation. The thread counts as blocked if it is endless.
+func (t *thread) enter(w wait, endless bool) error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.engaged {
+		return t.fail(errors.New("two of its goroutines use channels at once; start them with par.Par"))
+	}
+	t.engaged = true
+	if endless {
+		w.Process = t.process.id
+		t.blocked[t] = w
+	}
+	t.changes++
+	return nil
+}
+
+// leave ends an operation, and counts its rendezvous if it had one.
+func (t *thread) leave(count *uint64) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if count != nil {
+		*count++
+	}
+	t.engaged = false
+	delete(t.blocked, t)
+	t.changes++
+}
+
+// giveUp ends an operation that failed. Unless that was in an orderly way, the
+// two ends may no longer agree on what has passed, so the run ends.
+func (t *thread) giveUp(ctx context.Context, err error) error {
+	defer t.leave(nil)
+	if errors.Is(err, ErrClosed) || ctx.Err() != nil && errors.Is(err, context.Cause(ctx)) {
+		return err
+	}
+	return t.fail(err)
+}
+
+func (t *thread) markClosed(w *wiring) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	w.closed = true
+}
+
+// Par runs the branches at once, as parts of the calling process, and waits for
+// all of them. Each may use the process's channels, with the context that it is
+// given. The first error ends the contexts of the others, and is returned.
+func Par(ctx context.Context, branches ...func(ctx context.Context) error) error {
+	if len(branches) == 0 {
+		return nil
+	}
+	t := threadOf(ctx)
+	mortal := !t.endless(ctx)
+	if err := t.enter(wait{}, false); err != nil {
+		return err
+	}
+	defer t.leave(nil)
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+
+	// The branches stand in for the caller, and the last to end hands its place
+	// back. The first to fail keeps its place until then instead, because the
+	// others may look blocked until they notice.
+	var first error
+	left := len(branches)
+	t.mu.Lock()
+	t.threads += left - 1
+	t.mu.Unlock()
+	done := func(err error) {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.changes++
+		if left--; first == nil && err != nil {
+			first = err
+			cancel(err)
+		} else if left > 0 || first != nil {
+			t.threads--
+		}
+	}
+	var running sync.WaitGroup
+	for _, body := range branches {
+		branch := &thread{runner: t.runner, process: t.process, mortal: mortal}
+		running.Go(func() { branch.run(ctx, body, done) })
+	}
+	running.Wait()
+	return first
+}
+
+// Stdout returns the way to the monitor's Options.Stdout, from any node. Each
+// write arrives whole, and those from one node in order.
+func Stdout(ctx context.Context) io.Writer { return output{threadOf(ctx).node} }
+
+// Printf prints on [Stdout]. If it cannot, the run is ending anyway.
+func Printf(ctx context.Context, format string, args ...any) {
+	_, _ = fmt.Fprintf(Stdout(ctx), format, args...)
+}
