@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/sim"
@@ -29,12 +30,18 @@ const (
 	CMB Kernel = "cmb"
 	// TimeWarp speculates and rolls back.
 	TimeWarp Kernel = "timewarp"
+	// Stepped is sequential like Seq, but driven by time rather than by events.
+	Stepped Kernel = "stepped"
+	// DDR is Chandy-Misra with deadlock detection and recovery.
+	DDR Kernel = "ddr"
 )
+
+func (k Kernel) sequential() bool { return k == Seq || k == Stepped }
 
 // ParseKernel reads a kernel's name as people write it: TimeWarp, tw, cmb-da.
 func ParseKernel(name string) (Kernel, error) {
 	plain := strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
-	if k, ok := map[string]Kernel{"tw": TimeWarp, "cmbda": CMB, "sequential": Seq}[plain]; ok {
+	if k, ok := map[string]Kernel{"tw": TimeWarp, "cmbda": CMB, "sequential": Seq, "cmddr": DDR}[plain]; ok {
 		return k, nil
 	}
 	names := append([]string{string(Auto)}, engine.Kernels()...)
@@ -62,6 +69,11 @@ type Options struct {
 	LPs int
 	// Mapping is a strategy of package mapping, or a mapping file. Empty means "block".
 	Mapping string
+	// Tuning chooses among the kernel's variants.
+	Tuning Tuning
+	// Work is synthetic CPU work added to each event, as long as this takes on
+	// the computer that starts the run.
+	Work time.Duration
 
 	// Recipe, if not nil, makes each node a worker process: this same executable,
 	// which must call [ServeIfWorker] and builds the model again from the recipe.
@@ -91,6 +103,8 @@ func (o Options) complete() (_ Options, err error) {
 	switch nodes := o.Machine.Len(); {
 	case o.Until < 0 || o.Until > sim.Never:
 		err = fmt.Errorf("the end time is %d ticks; it must be from 1 to %d", o.Until, sim.Never)
+	case o.Work < 0 || o.Work > time.Hour:
+		err = fmt.Errorf("the work in each event is %v; it must be from 0 to an hour", o.Work)
 	case o.LPs < 0 || o.LPs > maxLPs/max(nodes, 1):
 		err = fmt.Errorf("%d LPs on each of %d nodes: a run has from 1 to %d in all", o.LPs, nodes, maxLPs)
 	default:

@@ -33,7 +33,7 @@ type Result struct {
 	Nodes     int
 	Wall      time.Duration // all of Run
 	Boot      time.Duration // the part spent starting and wiring nodes
-	Total     Work          // sums of LPs, but for Barriers and Rounds, which all LPs share
+	Total     Work          // sums of LPs, but for Barriers, Rounds and Deadlocks, which all LPs share
 	LPs       []Work        // node by node
 	Forwarded int64         // frames relayed by a node in between
 	Links     []LinkTraffic
@@ -55,6 +55,16 @@ type Work struct {
 	NullMessages int64
 	Barriers     int64
 	Rounds       int64 // of the global reduction: barriers, GVT rounds or CMB's checks
+
+	Steps     int64 // of the stepped kernel's clock
+	Deadlocks int64 // that DDR recovered from
+	Coasted   int64 // events run again, silently, from an older saved state
+	Reprieved int64 // sends that lazy cancellation found were right after all
+
+	PeakHistory, PeakHistoryBytes int64 // the most events and bytes held for rollback
+	// RollbackLengths counts the rollbacks that undid 1, 2-3, 4-7, ... events. The
+	// last takes all longer ones.
+	RollbackLengths [16]int64
 
 	// The wall time from the first event to the last: in handlers, calendar and
 	// rollback; blocked; and packing, sending and receiving.
@@ -99,6 +109,14 @@ func newResult(o Options, from *job.Result, stats node.Stats) *Result {
 	return r
 }
 
+// Efficiency is the share of the events run that were not rolled back.
+func (w Work) Efficiency() float64 {
+	if w.RolledBack == 0 {
+		return 1
+	}
+	return float64(w.Committed) / float64(w.Committed+w.RolledBack)
+}
+
 func (w *Work) add(o Work) {
 	w.Entities += o.Entities
 	w.Committed += o.Committed
@@ -111,6 +129,15 @@ func (w *Work) add(o Work) {
 	w.NullMessages += o.NullMessages
 	w.Barriers = max(w.Barriers, o.Barriers)
 	w.Rounds = max(w.Rounds, o.Rounds)
+	w.Steps += o.Steps
+	w.Deadlocks = max(w.Deadlocks, o.Deadlocks)
+	w.Coasted += o.Coasted
+	w.Reprieved += o.Reprieved
+	w.PeakHistory += o.PeakHistory
+	w.PeakHistoryBytes += o.PeakHistoryBytes
+	for i, n := range o.RollbackLengths {
+		w.RollbackLengths[i] += n
+	}
 	w.Simulating += o.Simulating
 	w.Waiting += o.Waiting
 	w.Synchronizing += o.Synchronizing

@@ -8,6 +8,7 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/labour"
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/sync/engine"
@@ -24,14 +25,18 @@ type prepared struct {
 func (s *Simulation) prepare(o Options, written *int64, progress func(int64) error) (*prepared, error) {
 	o.LPs = max(o.LPs, 1)
 	settings := job.Settings{Kernel: string(o.Kernel), Seed: o.Seed, Until: int64(o.Until)}
+	settings.Labour = labour.Steps(o.Work)
 	var err error
+	if settings.Tuning, err = o.Tuning.parse(o.Kernel, s); err != nil {
+		return nil, &InputError{err}
+	}
 	// A mapping that goes unused is still checked, unless it is sure to be good.
-	if o.Kernel != Seq && o.Machine.Len()*o.LPs > 1 || !slices.Contains(mapping.Names(), o.Mapping) {
+	if !o.Kernel.sequential() && o.Machine.Len()*o.LPs > 1 || !slices.Contains(mapping.Names(), o.Mapping) {
 		if _, settings.Placement, err = s.place(o); err != nil {
 			return nil, &InputError{err}
 		}
 	}
-	if o.Kernel == Seq {
+	if o.Kernel.sequential() {
 		o.Machine, o.LPs = oneNode(), 1
 	}
 	settings.LPsPerNode, settings.Timeline = o.LPs, o.Timeline

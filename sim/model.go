@@ -34,6 +34,17 @@ type Link struct {
 	Lookahead Time
 }
 
+// An Outlook is what is known of a link when its sender is asked for a promise.
+type Outlook struct {
+	From, To ID
+	// Now is a time before which the sender will handle no more events.
+	Now Time
+
+	// Latest holds, for each priority below 16, the time of the latest event sent
+	// on the link with it, or -Never if none is known.
+	Latest *[16]Time
+}
+
 // Model describes a simulation. Only Entities and Handle are required.
 //
 // Its functions may be called from several goroutines at once, for different
@@ -54,6 +65,12 @@ type Model[S, E any] struct {
 	// besides what Links declares.
 	AllToAll  bool
 	Lookahead Time
+
+	// Promise is for CMB's dynamic lookahead. It returns the earliest time for
+	// which an entity can still send an event over one of its Links, whatever it
+	// receives. It must not change the state. A send that breaks a promise ends
+	// the run with an error.
+	Promise func(state *S, link Outlook) Time
 
 	// Unit is the number of ticks in the unit of time that users speak in, as in
 	// --until. Zero means one.

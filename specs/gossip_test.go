@@ -20,14 +20,25 @@ type gossip struct {
 	starters   int
 	life       uint16 // hops that a rumour makes
 	wide       bool   // delays span many orders of magnitude
+	timers     bool   // entities set timers and cancel them
 	poison     uint64 // if not 0, about one event in so many panics
 	until      sim.Time
+
+	cancelled int64 // timers that the reference loop has stopped
 }
 
 type gossiper struct {
 	hash   uint64
 	recent []uint32
 	heard  map[uint8]int
+	alarms [2]alarm
+	quiet  sim.Time // it sends nothing to others for before this
+}
+
+// An alarm is a timer, in tram's form or the reference loop's.
+type alarm struct {
+	timer sim.Timer
+	seq   int // plus one
 }
 
 // rumour has padding, which must not reach the digest.
@@ -54,6 +65,8 @@ type world struct {
 	self, sender sim.ID
 	rand         *sim.Rand
 	send         func(to sim.ID, delay sim.Time, priority uint8, r rumour)
+	set          func(delay sim.Time, priority uint8, r rumour) alarm
+	cancel       func(alarm) // by value, so that some are cancelled twice
 }
 
 func drawGossip(r *rand.Rand) *gossip {
@@ -62,6 +75,7 @@ func drawGossip(r *rand.Rand) *gossip {
 		links: make([][]sim.Link, n), everywhere: -1, scale: []sim.Time{1, 1, 1, 10, 1000}[r.IntN(5)],
 		priorities: []int{1, 3, 40}[r.IntN(3)], starters: 1 + r.IntN(6), life: uint16(10 + r.IntN(50)), wide: r.IntN(6) == 0,
 	}
+	g.timers = r.IntN(3) == 0
 	least := sim.Time(min(r.IntN(4), 1))
 	if r.IntN(4) == 0 {
 		g.everywhere = (least + sim.Time(r.IntN(2))) * g.scale
@@ -109,7 +123,19 @@ func (g *gossip) hear(w world, s *gossiper, r rumour) {
 		if g.wide && choice.IntN(8) == 0 {
 			extra = 1 << choice.IntN(48)
 		}
-		w.send(link.To, link.Lookahead+extra, uint8(choice.IntN(g.priorities)), rumour{r.life - 1, s.hash})
+		delay := link.Lookahead + extra
+		if link.To != w.self {
+			delay = max(delay, s.quiet-w.now)
+		}
+		w.send(link.To, delay, uint8(choice.IntN(g.priorities)), rumour{r.life - 1, s.hash})
+	}
+	if choice.IntN(16) == 0 {
+		s.quiet = max(s.quiet, w.now+5*g.scale)
+	}
+	if a := &s.alarms[choice.IntN(2)]; g.timers && choice.IntN(2) == 0 {
+		w.cancel(*a)
+	} else if g.timers && choice.IntN(2) == 0 {
+		*a = w.set(sim.Time(choice.IntN(4))*g.scale, uint8(choice.IntN(g.priorities)), rumour{min(r.life-1, 2), s.hash})
 	}
 	if g.poison != 0 && s.hash%g.poison == 0 {
 		panic("poisoned")
@@ -134,9 +160,16 @@ func gossipModel[E any](g *gossip, out *outcome, wrap func(rumour) E, unwrap fun
 		return nil
 	})
 	worldOf := func(c *sim.Context[E]) world {
-		return world{c.Now(), c.Self(), c.Sender(), c.Rand(), func(to sim.ID, delay sim.Time, priority uint8, r rumour) {
-			c.SendPriority(to, delay, priority, wrap(r))
-		}}
+		return world{
+			c.Now(), c.Self(), c.Sender(), c.Rand(),
+			func(to sim.ID, delay sim.Time, priority uint8, r rumour) {
+				c.SendPriority(to, delay, priority, wrap(r))
+			},
+			func(delay sim.Time, priority uint8, r rumour) alarm {
+				return alarm{timer: c.SetTimer(delay, priority, wrap(r))}
+			},
+			func(a alarm) { c.Cancel(&a.timer) },
+		}
 	}
 	return sim.Model[gossiper, E]{
 		Entities: len(g.links), AllToAll: g.everywhere >= 0, Lookahead: max(g.everywhere, 0), Ledger: ledger,
@@ -149,6 +182,7 @@ func gossipModel[E any](g *gossip, out *outcome, wrap func(rumour) E, unwrap fun
 			c.Observe(lives, int64(r.life))
 			sim.Emit(c, log, s.hash)
 		},
+		Promise:    func(s *gossiper, _ sim.Outlook) sim.Time { return s.quiet },
 		Unfinished: func(c *sim.Context[E], _ *gossiper, _ E) { c.Add(pending, 1) },
 	}
 }
@@ -196,14 +230,24 @@ func reference(g *gossip, seed uint64) (out outcome, failed *heardRecord) {
 	var pending []event
 	states, sent, rands := make([]gossiper, len(g.links)), make([]int, len(g.links)), streams(len(g.links), seed)
 	worldOf := func(cause event) world {
-		return world{cause.at, cause.to, cause.sender, &rands[cause.to], func(to sim.ID, delay sim.Time, priority uint8, r rumour) {
+		send := func(to sim.ID, delay sim.Time, priority uint8, r rumour) {
 			e := event{at: cause.at + delay, priority: int(priority), seq: sent[cause.to], sender: cause.to, to: to, rumour: r}
 			if sent[cause.to]++; delay == 0 {
 				e.depth = cause.depth + 1
 			}
 			i, _ := slices.BinarySearchFunc(pending, e, order)
 			pending = slices.Insert(pending, i, e)
-		}}
+		}
+		set := func(delay sim.Time, priority uint8, r rumour) alarm {
+			send(cause.to, delay, priority, r)
+			return alarm{seq: sent[cause.to]}
+		}
+		cancel := func(a alarm) {
+			before := len(pending)
+			pending = slices.DeleteFunc(pending, func(e event) bool { return e.sender == cause.to && e.seq == a.seq-1 })
+			g.cancelled += int64(before - len(pending))
+		}
+		return world{cause.at, cause.to, cause.sender, &rands[cause.to], send, set, cancel}
 	}
 	for id := range sim.ID(len(g.links)) {
 		g.begin(worldOf(event{depth: -1, sender: id, to: id}))

@@ -35,6 +35,22 @@ func drawOptions(r *rand.Rand) tram.Options {
 	}
 }
 
+// variants returns every kernel with its defaults, and then with options drawn at random.
+func variants(r *rand.Rand, o tram.Options) (all []tram.Options) {
+	pick := func(words ...string) string { return words[r.IntN(len(words))] }
+	for _, o.Kernel = range append(kernels, tram.Stepped, tram.DDR) {
+		all = append(all, o)
+	}
+	for _, o.Kernel = range []tram.Kernel{tram.Kernel(pick("sped", "cmb", "auto")), tram.TimeWarp, tram.TimeWarp} {
+		o.Tuning = tram.Tuning{
+			Lockstep: true, DynamicLookahead: true, Cancel: pick("aggressive", "lazy", "bulk"), Save: pick("every", "2", "7", "adaptive"),
+			Window: pick("none", "none", "3", "1000", "throughput", "rollbacks"), GVT: pick("counting", "token"),
+		}
+		all = append(all, o)
+	}
+	return all
+}
+
 // refusedByCMB reports whether an error is the refusal that a model with zero lookahead may get.
 func refusedByCMB(g *gossip, o tram.Options, err error) bool {
 	zero := g.everywhere == 0
@@ -48,8 +64,8 @@ func refusedByCMB(g *gossip, o tram.Options, err error) bool {
 
 var _ = Describe("One answer", func() {
 	It("comes from every kernel, machine and mapping, and is that of a plain loop", func() {
-		var seen struct{ rollbacks, antis, nulls, forwarded, barriers, ties, cmbRuns, events int64 }
-		for n := range cases(240) {
+		var seen struct{ rollbacks, antis, nulls, forwarded, barriers, ties, cmbRuns, events, cancelled, coasted, reprieved, deadlocks, bulk int64 }
+		for n := range cases(120) {
 			r := rand.New(rand.NewPCG(n, 1))
 			g, o, rich := drawGossip(r), drawOptions(r), r.IntN(3) == 0
 			want, _ := reference(g, o.Seed)
@@ -60,11 +76,12 @@ var _ = Describe("One answer", func() {
 				}
 				last[h.Entity] = h.At
 			}
+			seen.cancelled += g.cancelled
 			seen.events += int64(len(want.Heard))
 
 			var baseline *tram.Result
-			for _, o.Kernel = range append(kernels, tram.Auto) {
-				what := fmt.Sprintf("case %d under %s on %s with %d LPs, %s", n, o.Kernel, o.Machine, o.LPs, o.Mapping)
+			for _, o := range variants(r, o) {
+				what := fmt.Sprintf("case %d under %s on %s with %d LPs, %s, %+v", n, o.Kernel, o.Machine, o.LPs, o.Mapping, o.Tuning)
 				got, result, err := runGossip(g, rich, o)
 				if refusedByCMB(g, o, err) {
 					continue
@@ -83,6 +100,15 @@ var _ = Describe("One answer", func() {
 				seen.nulls += result.Total.NullMessages
 				seen.barriers += result.Total.Barriers
 				seen.forwarded += result.Forwarded
+				seen.coasted += result.Total.Coasted
+				seen.reprieved += result.Total.Reprieved
+				seen.deadlocks += result.Total.Deadlocks
+				if o.Tuning.Cancel == "bulk" {
+					seen.bulk += result.Total.AntiMessages
+				}
+				if o.Kernel == tram.DDR {
+					Expect(result.Total.NullMessages).To(BeZero(), what)
+				}
 				if o.Kernel == tram.CMB {
 					seen.cmbRuns++
 				}
@@ -95,13 +121,15 @@ var _ = Describe("One answer", func() {
 		Expect(seen.nulls).To(BeNumerically(">", 100))
 		Expect(seen.barriers).To(BeNumerically(">", 100))
 		Expect(seen.forwarded).To(BeNumerically(">", 100))
+		Expect([]int64{seen.cancelled, seen.coasted, seen.deadlocks, seen.bulk}).To(HaveEach(BeNumerically(">", 100)))
+		Expect(seen.reprieved).To(BeNumerically(">", 0))
 		Expect(seen.ties).To(BeNumerically(">", seen.events/10))
-		Expect(seen.cmbRuns).To(BeNumerically(">", cases(240)/2))
+		Expect(seen.cmbRuns).To(BeNumerically(">", cases(120)/2))
 	})
 
 	It("extends to faults: every kernel reports the one that a plain loop meets first", func() {
 		faults := uint64(0)
-		for n := range cases(90) {
+		for n := range cases(48) {
 			r := rand.New(rand.NewPCG(n, 2))
 			g, o := drawGossip(r), drawOptions(r)
 			g.poison = 300
@@ -109,8 +137,8 @@ var _ = Describe("One answer", func() {
 			if failed != nil {
 				faults++
 			}
-			for _, o.Kernel = range kernels {
-				what := fmt.Sprintf("case %d under %s", n, o.Kernel)
+			for _, o := range variants(r, o) {
+				what := fmt.Sprintf("case %d under %s, %+v", n, o.Kernel, o.Tuning)
 				switch _, _, err := runGossip(g, false, o); {
 				case refusedByCMB(g, o, err):
 				case failed == nil:
@@ -120,7 +148,7 @@ var _ = Describe("One answer", func() {
 				}
 			}
 		}
-		Expect(faults).To(BeNumerically(">", cases(90)/4))
+		Expect(faults).To(BeNumerically(">", cases(48)/4))
 	})
 
 	It("has a digest that changes with the seed, and with the order or content of events alone", func() {

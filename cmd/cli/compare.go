@@ -51,6 +51,9 @@ func compare(ctx context.Context, r *request, s *session) error {
 	if err != nil {
 		return err
 	}
+	if err := r.checkTuning(kernels...); err != nil {
+		return err
+	}
 
 	// Everything is built and checked before anything runs. The baseline writes the output files.
 	var c report.Comparison
@@ -64,13 +67,17 @@ func compare(ctx context.Context, r *request, s *session) error {
 		switch err := t.simulation.Check(t.options); {
 		case err == nil:
 			trials = append(trials, t)
-		case o.Kernel == tram.CMB && !r.flags.Changed("sync"):
+		case o.Kernel == tram.CMB && !r.flags.Changed("sync") && !r.tuning.DynamicLookahead:
 			c.Skipped = append(c.Skipped, err.Error()) // any other fault would have shown under sped
 		default:
 			return err
 		}
 	}
-	c.Config = trials[0].config(r.sync, max(o.LPs, 1))
+	var names []string
+	for _, t := range trials {
+		names = append(names, string(t.options.Kernel))
+	}
+	c.Config = trials[0].config(strings.Join(names, ","), max(o.LPs, 1))
 	for _, t := range trials {
 		runtime.GC() // so that no run pays for the garbage of the one before
 		result, err := t.run(ctx, s)

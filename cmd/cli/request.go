@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -26,6 +28,8 @@ type request struct {
 	lps           int
 	until         float64
 	seed          uint64
+	work          time.Duration
+	tuning        tram.Tuning
 }
 
 func newRequest(m Model, sync, syncUsage string) *request {
@@ -40,6 +44,8 @@ func newRequest(m Model, sync, syncUsage string) *request {
 	r.machine.links.Define(f)
 	intFlag(f, &r.lps, "lps", "logical processes on each node (default 1, unless tram is to choose)")
 	f.StringVar(&r.mapping, "mapping", "block", "how entities are placed: "+strings.Join(mapping.Names(), ", ")+" or a file")
+	f.DurationVar(&r.work, "work", 0, "synthetic CPU work added to each event, such as 10us")
+	tuningFlags(f, &r.tuning)
 	return r
 }
 
@@ -64,7 +70,7 @@ func (r *request) options() (tram.Options, error) {
 	if err != nil {
 		return tram.Options{}, err
 	}
-	return tram.Options{Machine: machine, LPs: r.lps, Mapping: r.mapping, Seed: r.seed}, nil
+	return tram.Options{Machine: machine, LPs: r.lps, Mapping: r.mapping, Seed: r.seed, Work: r.work, Tuning: r.tuning}, nil
 }
 
 // build makes the model. The caller must discard the trial's env.
@@ -99,8 +105,9 @@ func (t *trial) config(sync string, lps int) report.Config {
 	t.flags.VisitAll(func(f *pflag.Flag) {
 		text, kind := f.Value.String(), f.Value.Type()
 		value := quote(text)
+		owner, owned := kernelOf(f.Name)
 		switch list, isList := f.Value.(pflag.SliceValue); {
-		case t.env.unused[f.Name] || text == "":
+		case owned && !slices.Contains(strings.Split(sync, ","), string(owner)), t.env.unused[f.Name] || text == "":
 			value = null
 		case isList:
 			value = quote(strings.Join(list.GetSlice(), ","))

@@ -56,7 +56,7 @@ func modelCommand(r *request, do func(context.Context, *request, *session) error
 func runCommand(models []Model) *cobra.Command {
 	var members []*cobra.Command
 	for _, m := range models {
-		members = append(members, modelCommand(newRequest(m, "auto", "the `kernel`: auto, seq, sped, cmb or timewarp"), run))
+		members = append(members, modelCommand(newRequest(m, "auto", "the `kernel`: auto, seq, stepped, sped, cmb, ddr or timewarp"), run))
 	}
 	c := group("run MODEL", "Run a model", "model", members...)
 	c.Example = `  tram run torus
@@ -71,6 +71,9 @@ func run(ctx context.Context, r *request, s *session) error {
 		return err
 	}
 	if o.Kernel, err = tram.ParseKernel(r.sync); err != nil {
+		return err
+	}
+	if err := r.checkTuning(o.Kernel); err != nil {
 		return err
 	}
 	t, err := r.build(o, false)

@@ -20,6 +20,10 @@ const (
 	DepthShift    = 40
 )
 
+// SeqStep is the step between an entity's sequence numbers. The odd ones are
+// left for vetoes: an event is cancelled by a veto that comes just before it.
+const SeqStep = 2
+
 // Depth is the number of zero-delay sends in a row that led to the event.
 func (k *Key) Depth() uint32 { return uint32(k.Rank >> DepthShift) }
 
@@ -63,7 +67,7 @@ func NewStream(state uint64) Stream { return Stream{state} }
 type Vitals struct {
 	Stream Stream
 	Digest uint64 // of the events handled so far, in order
-	Seq    uint32 // sends so far
+	Seq    uint32 // of its next send
 	ID     uint32
 	Links  uint32 // where its links are in the LP's table
 	Burst  uint32 // counts zero-delay sends, to catch loops
@@ -80,6 +84,7 @@ type Frame[E any] struct {
 	Event  *Key
 	Entity *Vitals
 	Send   func(to int, delay int64, priority uint8, event E)
+	Veto   func(timer Key)
 	Phase  Phase
 	Book   tally.Book
 }

@@ -13,6 +13,8 @@ type Settings struct {
 	Kernel     string
 	Seed       uint64
 	Until      int64
+	Labour     int64 // steps of synthetic work in each event
+	Tuning     Tuning
 	LPsPerNode int
 	Placement  []int32 // the LP of each entity; LP l is on node l / LPsPerNode
 	Machine    [][]int // the neighbours of each node
@@ -27,6 +29,9 @@ type Work struct {
 	Committed, Speculated, RolledBack, Rollbacks       int64
 	Messages, RemoteEvents, AntiMessages, NullMessages int64
 	Barriers, Rounds                                   int64
+
+	Steps, Deadlocks, Coasted, Reprieved, PeakHistory, PeakHistoryBytes int64
+	RollbackLengths                                                     [16]int64
 
 	Simulating, Waiting, Synchronizing time.Duration
 }

@@ -50,6 +50,9 @@ func (c Comparison) Text(w io.Writer) error {
 	for _, why := range c.Skipped {
 		text += "  Left out: " + why + "\n"
 	}
+	for _, r := range c.Runs {
+		text += r.optimism()
+	}
 	verdict := "\nThe digests are equal.\n"
 	if c.Check() != nil {
 		verdict = "\nTHE DIGESTS DIFFER.\n"

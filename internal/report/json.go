@@ -49,9 +49,10 @@ type engineJSON struct {
 	BootSeconds     float64     `json:"boot_seconds"`
 	EventsPerSecond float64     `json:"events_per_second"`
 	workJSON
-	Forwarded int64      `json:"forwarded"`
-	PerLP     []workJSON `json:"per_lp"`
-	Links     []linkJSON `json:"links"`
+	RollbackLengths []lengthBin `json:"rollback_lengths"`
+	Forwarded       int64       `json:"forwarded"`
+	PerLP           []workJSON  `json:"per_lp"`
+	Links           []linkJSON  `json:"links"`
 }
 
 type workJSON struct {
@@ -66,6 +67,13 @@ type workJSON struct {
 	NullMessages  int64   `json:"null_messages"`
 	Barriers      int64   `json:"barriers"`
 	Rounds        int64   `json:"gvt_rounds"`
+	Steps         int64   `json:"steps"`
+	Deadlocks     int64   `json:"deadlocks"`
+	Efficiency    float64 `json:"efficiency"`
+	Coasted       int64   `json:"events_coasted"`
+	Reprieved     int64   `json:"lazy_hits"`
+	PeakHistory   int64   `json:"peak_history_events"`
+	PeakBytes     int64   `json:"peak_history_bytes"`
 	Simulating    float64 `json:"simulating_seconds"`
 	Waiting       float64 `json:"waiting_seconds"`
 	Synchronizing float64 `json:"synchronizing_seconds"`
@@ -103,7 +111,8 @@ func newWorkJSON(w tram.Work) workJSON {
 	return workJSON{
 		Entities: w.Entities, Committed: w.Committed, Speculated: w.Speculated, RolledBack: w.RolledBack, Rollbacks: w.Rollbacks,
 		Messages: w.Messages, RemoteEvents: w.RemoteEvents, AntiMessages: w.AntiMessages, NullMessages: w.NullMessages,
-		Barriers: w.Barriers, Rounds: w.Rounds,
+		Barriers: w.Barriers, Rounds: w.Rounds, Steps: w.Steps, Deadlocks: w.Deadlocks, Efficiency: w.Efficiency(),
+		Coasted: w.Coasted, Reprieved: w.Reprieved, PeakHistory: w.PeakHistory, PeakBytes: w.PeakHistoryBytes,
 		Simulating: w.Simulating.Seconds(), Waiting: w.Waiting.Seconds(), Synchronizing: w.Synchronizing.Seconds(),
 	}
 }
@@ -118,6 +127,7 @@ func (r Run) json() runJSON {
 		Sync: r.Kernel, Choice: r.Choice, Nodes: r.Nodes, LPs: len(r.LPs), WallSeconds: r.Wall.Seconds(), BootSeconds: r.Boot.Seconds(),
 		EventsPerSecond: math.Round(r.Rate()), workJSON: newWorkJSON(r.Total), Forwarded: r.Forwarded, Links: []linkJSON{},
 	}
+	e.RollbackLengths = lengthBins(r.Total)
 	for _, w := range r.LPs {
 		e.PerLP = append(e.PerLP, newWorkJSON(w))
 	}

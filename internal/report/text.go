@@ -27,13 +27,13 @@ func (r Run) Text(w io.Writer) error {
 	}{
 		{"remote events", r.Total.RemoteEvents}, {"null messages", r.Total.NullMessages}, {"barriers", r.Total.Barriers},
 		{"rollbacks", r.Total.Rollbacks}, {"events rolled back", r.Total.RolledBack}, {"anti-messages", r.Total.AntiMessages},
-		{"frames forwarded", r.Forwarded},
+		{"steps", r.Total.Steps}, {"deadlocks", r.Total.Deadlocks}, {"frames forwarded", r.Forwarded},
 	} {
 		if c.n > 0 {
 			rows = append(rows, []string{c.name, Count(c.n)})
 		}
 	}
-	_, err := io.WriteString(w, text+"\n"+Table("lr", rows)+splits([]Run{r})+r.traffic())
+	_, err := io.WriteString(w, text+"\n"+Table("lr", rows)+r.optimism()+splits([]Run{r})+r.traffic())
 	return err
 }
 

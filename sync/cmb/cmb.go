@@ -15,51 +15,51 @@ import (
 )
 
 // Run drives one LP.
-func Run(p *core.Process) {
+func Run(p *core.Process) { Drive(p, &avoidance{p: p}) }
+
+// A Remedy is what keeps LPs that wait for each other from waiting for ever.
+type Remedy interface {
+	// Leap is a stamp up to which every LP may run, whatever its clocks say.
+	Leap() core.Stamp
+	// Stepped follows each turn of the loop. An LP is stuck if it has run its last
+	// event, or is being held back.
+	Stepped(ran int, stuck bool)
+	// Block waits. The LP will run nothing before floor.
+	Block(outputs []*core.Peer, floor core.Stamp)
+}
+
+// Drive is the conservative loop.
+func Drive(p *core.Process, remedy Remedy) {
 	inputs, outputs := p.Neighbours()
-	pace, stride := newPacer(p), p.Lookahead()
-	for p.Running() {
-		horizon, next := least(inputs, p), p.Next()
-		ran, more := 0, false
-		if !pace.holding() {
+	leash := newLeash(p)
+	horizon := func() core.Stamp {
+		clock := calendar.End
+		for _, in := range inputs {
+			clock = calendar.Min(clock, in.Clock)
+		}
+		return calendar.Min(calendar.Max(clock, remedy.Leap()), p.Until())
+	}
+	for next := p.Next(); p.Running(); {
+		safe, ran := horizon(), 0
+		if !leash.taut() {
 			// One lookahead at a time. An LP that ran all it could before sending
 			// would take turns with its neighbours instead of running beside them.
-			ran, more = p.Execute(calendar.Min(horizon, next.Plus(stride)))
+			ran, _ = p.Execute(calendar.Min(safe, next.Plus(p.Lookahead())))
 		}
-		// Whatever this LP runs from now on lies at or after floor.
-		floor := calendar.Min(p.Next(), horizon)
-		if !floor.Before(p.Until()) {
-			floor = calendar.End
+		floor := calendar.Min(p.Next(), safe) // whatever runs from now on is at or after this
+		leash.pay(ran, floor)
+		remedy.Stepped(ran, leash.taut() || !floor.Before(p.Until()))
+		for _, out := range outputs {
+			if out.Pending() {
+				p.Promise(out, p.Earliest(out, floor))
+			}
 		}
-		pace.step(ran, floor)
-		promise(p, outputs, floor, false)
-		if p.Receive(); more || !pace.holding() && p.Next().Before(calendar.Min(least(inputs, p), p.Until())) {
-			continue
-		}
-		if horizon == least(inputs, p) || floor == calendar.End {
-			promise(p, outputs, floor, true)
-			pace.wait()
-		}
-	}
-}
-
-// least is the horizon: the least of the input clocks, or more where the
-// reduction has shown that all LPs can leap over a time with no events.
-func least(inputs []*core.Peer, p *core.Process) core.Stamp {
-	clock := calendar.End
-	for _, in := range inputs {
-		clock = calendar.Min(clock, in.Clock)
-	}
-	return calendar.Max(clock, p.Safe())
-}
-
-// promise sends the pending batches, each with its promise, and if asked, null
-// messages to the other outputs.
-func promise(p *core.Process, outputs []*core.Peer, floor core.Stamp, nulls bool) {
-	for _, out := range outputs {
-		if nulls || out.Pending() {
-			p.Promise(out, floor.Plus(out.Lookahead))
+		p.Flush()
+		p.Receive()
+		if next = p.Next(); horizon() == safe && (leash.taut() || !next.Before(safe)) && p.Running() {
+			remedy.Block(outputs, floor)
+			p.Receive()
+			next = p.Next()
 		}
 	}
-	p.Flush()
 }

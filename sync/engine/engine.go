@@ -13,10 +13,12 @@ import (
 
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/sync/cmb"
+	"github.com/tramsim/tram/sync/ddr"
 	"github.com/tramsim/tram/sync/internal/core"
 	"github.com/tramsim/tram/sync/internal/lp"
 	"github.com/tramsim/tram/sync/seq"
 	"github.com/tramsim/tram/sync/sped"
+	"github.com/tramsim/tram/sync/stepped"
 	"github.com/tramsim/tram/sync/timewarp"
 )
 
@@ -31,6 +33,8 @@ var kernels = []kernel{
 	{name: "sped", run: sped.Run},
 	{name: "cmb", run: cmb.Run, check: cmb.Check},
 	{name: "timewarp", run: timewarp.Run},
+	{name: "stepped", run: stepped.Run},
+	{name: "ddr", run: ddr.Run},
 }
 
 // Kernels returns the kernels' names.

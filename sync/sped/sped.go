@@ -9,14 +9,26 @@
 // Choose it by name through package tram.
 package sped
 
-import "github.com/tramsim/tram/sync/internal/core"
+import (
+	"github.com/tramsim/tram/sync/internal/calendar"
+	"github.com/tramsim/tram/sync/internal/core"
+)
 
 // Run drives one LP.
 func Run(p *core.Process) {
 	for p.Running() {
-		p.ExecuteAll(p.Safe())
+		p.ExecuteAll(window(p))
 		p.Join()   // offer the earliest stamp here, and say how many events follow
 		p.Settle() // wait for the minimum, and for the events due to this LP
 		p.Work.Barriers++
 	}
+}
+
+// window is the end of what runs before the next barrier. In lockstep, as in the
+// thesis, that is a single timestamp whatever the lookahead.
+func window(p *core.Process) core.Stamp {
+	if p.Tuning().Lockstep {
+		return calendar.Min(p.Safe(), p.GVT().Plus(1))
+	}
+	return p.Safe()
 }

@@ -1,58 +1,59 @@
 package timewarp
 
 import (
-	"github.com/tramsim/tram/sync/internal/calendar"
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/sync/internal/core"
 )
 
-// Whatever its window, an LP stops speculating while its history is this large.
-// Safe events still run, so GVT advances and frees it. The smaller count is more
-// than an LP runs in a round trip on a local network, and keeps the history in
-// the cache; a slow link needs the larger.
+// Whatever its window, an LP stops speculating while its history is at the
+// ceiling. Safe events still run, so GVT advances and frees it. The default
+// window keeps lower on fast links: that is still more than an LP runs in a round
+// trip, and it stays in the cache.
 const (
-	historyEvents     = 1 << 12
-	slowHistoryEvents = 1 << 16
-	historyBytes      = 16 << 20
-)
-
-// The window is judged after this many speculative events, by the share of them
-// that were rolled back.
-const (
-	sample      = 256
-	narrowAbove = 0.30
-	widenBelow  = 0.10
+	ceilingEvents = 1 << 16
+	ceilingBytes  = 64 << 20
+	thriftyEvents = 1 << 12
 )
 
 // Speculation is free only on a core that would otherwise be idle. Where cores
 // are crowded and a lookahead holds plenty of events, so that the safe ones alone
-// make good progress, an LP ventures just one stride in every few rounds.
+// make good progress, the default window allows just one stride in every few rounds.
 const (
 	plenty     = 64
 	probeEvery = 8
 )
 
-// A window bounds how far past the safe time an LP may speculate. It halves when
-// too much is rolled back, and doubles when little is and the LP has had to
-// wait at its edge. It never closes altogether.
+// A window bounds how far past the safe time an LP may speculate.
 type window struct {
-	p     *core.Process
-	ticks int64
+	p          *core.Process
+	controller controller
+	thrifty    bool
+	view
 
-	binding                bool  // the LP has waited with events beyond the window
-	speculated, rolledBack int64 // at the last judgement
+	yielding bool // the core to others, in this round
+	probe    bool // one stride is allowed all the same
 
-	yielding  bool    // the core to others, in this round
-	probe     bool    // one stride is allowed all the same
-	density   float64 // events in a lookahead, smoothed
-	gvt       int64   // at the last round, as is committed
-	committed int64
+	gvt, committed int64 // when GVT last moved
 }
 
-func newWindow(p *core.Process) *window { return &window{p: p, ticks: max(p.Lookahead(), 1)} }
+// A view is what a controller has to go on.
+type view struct {
+	work    *job.Work
+	ticks   int64
+	binding bool    // since the window last changed, the LP has waited with events beyond it
+	density float64 // events in a tick, smoothed
+}
+
+func newWindow(p *core.Process) *window {
+	w := &window{p: p, thrifty: p.Tuning().Window == job.ByEfficiency && !p.SlowLinks(), gvt: p.GVT().At, committed: p.Work.Committed}
+	w.view = view{work: &p.Work, ticks: max(p.Lookahead(), 1)}
+	w.controller = newController(p, &w.view)
+	return w
+}
 
 func (w *window) full() bool {
 	events, bytes := w.p.History()
-	return events >= historyEvents && !w.p.SlowLinks() || events >= slowHistoryEvents || bytes >= historyBytes
+	return events >= ceilingEvents || bytes >= ceilingBytes || w.thrifty && events >= thriftyEvents
 }
 
 // venture speculates on a stride of events, if it may.
@@ -71,21 +72,11 @@ func (w *window) blocked() {
 
 // adjust starts a round.
 func (w *window) adjust() {
-	counts := &w.p.Work
-	w.yielding, w.probe = w.p.Crowded && w.density >= plenty, counts.Rounds%probeEvery == 2
 	if passed := w.p.GVT().At - w.gvt; passed > 0 {
-		w.density += (float64(counts.Committed-w.committed)*float64(w.p.Lookahead())/float64(passed) - w.density) / 8
-		w.gvt, w.committed = w.p.GVT().At, counts.Committed
+		w.density += (float64(w.work.Committed-w.committed)/float64(passed) - w.density) / 8
+		w.gvt, w.committed = w.p.GVT().At, w.work.Committed
 	}
-	speculated, rolledBack := counts.Speculated-w.speculated, counts.RolledBack-w.rolledBack
-	wasted := float64(rolledBack) / float64(max(speculated, 1))
-	switch {
-	case speculated >= sample && wasted > narrowAbove:
-		w.ticks = max(w.ticks/2, 1)
-	case w.binding && wasted < widenBelow:
-		w.ticks = min(w.ticks, calendar.Never/4) * 2
-	case speculated < sample:
-		return
-	}
-	w.binding, w.speculated, w.rolledBack = false, counts.Speculated, counts.RolledBack
+	w.yielding = w.thrifty && w.p.Crowded && w.density*float64(w.p.Lookahead()) >= plenty
+	w.probe = w.work.Rounds%probeEvery == 2
+	w.controller.steer(&w.view)
 }

@@ -106,6 +106,16 @@ func (p *Process) summaryFor(lp uint32) *summary {
 	return &msg.summary
 }
 
+// Earliest is the earliest stamp that this LP can send to a peer, given that it
+// runs nothing before floor.
+func (p *Process) Earliest(peer *Peer, floor Stamp) Stamp {
+	earliest := floor.Plus(peer.Lookahead)
+	if p.layout.Tuning.DynamicLookahead && earliest != calendar.End {
+		return calendar.Max(earliest, Stamp{At: p.LP.Promise(peer.lp, floor.At)})
+	}
+	return earliest
+}
+
 // Pending reports whether a message is waiting to go to a peer.
 func (peer *Peer) Pending() bool { return len(peer.queue) > 0 }
 
@@ -183,7 +193,7 @@ func (p *Process) Receive() (some bool) {
 			p.peer(lp).Clock = msg.promise
 		}
 		if msg.summarizes {
-			p.hear(lp, &msg.summary)
+			p.hear(&msg.summary)
 		}
 		p.advance()
 	}

@@ -98,11 +98,6 @@ func NewLayout(p *Plan) *Layout {
 	return l
 }
 
-func (l *Layout) isRoot(lp uint32) bool {
-	parent := l.Parent[lp]
-	return parent < 0 || l.Parent[parent] == int32(lp)
-}
-
 func (l *Layout) address(lp uint32) channel.Addr {
 	return channel.Addr{Node: int(lp) / l.LPsPerNode, Port: int(lp) % l.LPsPerNode}
 }

@@ -37,6 +37,7 @@ type Process struct {
 	ctx      context.Context
 	err      error
 	self     uint32
+	unit     int64
 	layout   *Layout
 	until    Stamp // the end time, or just after the earliest known fault
 	reached  int64 // the furthest horizon so far
@@ -56,12 +57,12 @@ type Host struct {
 
 // Run builds LP number self, runs it under a kernel and reports the outcome.
 func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host Host, kernel Kernel) error {
-	p := &Process{ctx: ctx, self: self, layout: layout, until: Stamp{At: layout.Until}}
+	p := &Process{ctx: ctx, self: self, unit: model.Unit, layout: layout, until: Stamp{At: layout.Until}}
 	p.Crowded = float64(layout.LPsPerNode) > host.Cores && !layout.SlowLinks
 	p.mail.open(host.Switch.Port(layout.address(self).Port))
 	p.rounds.open(layout, self)
 	p.reporter = reporter{send: host.Report, outputs: len(model.Ledger.Outputs()) > 0, progress: layout.Progress && self == 0}
-	config := lp.Config{Self: self, Seed: layout.Seed, Work: &p.Work, Places: layout.places, Outbox: p.outbox}
+	config := lp.Config{Self: self, Seed: layout.Seed, Labour: layout.Labour, Tuning: layout.Tuning, Work: &p.Work, Places: layout.places, Outbox: p.outbox}
 	p.Work.Entities = model.Entities
 	if layout.places != nil {
 		config.Members = layout.members[self]
@@ -94,6 +95,12 @@ func (p *Process) Until() Stamp { return p.until }
 
 // Lookahead is the least lookahead between two LPs, or calendar.Never.
 func (p *Process) Lookahead() int64 { return p.layout.Lookahead }
+
+// Tuning is the run's choice among its kernel's variants.
+func (p *Process) Tuning() job.Tuning { return p.layout.Tuning }
+
+// Unit is the number of ticks in the model's unit of time.
+func (p *Process) Unit() int64 { return p.unit }
 
 // SlowLinks reports whether the machine gives some link a delay or a rate.
 func (p *Process) SlowLinks() bool { return p.layout.SlowLinks }
@@ -132,6 +139,7 @@ func (p *Process) simulate(run func(Stamp, int) (int, bool), horizon Stamp, budg
 	ran, more = run(calendar.Min(horizon, p.until), budget)
 	now := time.Since(epoch)
 	p.Work.Simulating += now - start
+	p.rounds.busy = p.rounds.busy || ran > 0
 	if p.timeline != nil {
 		p.timeline.ran(p, start, now, horizon, ran)
 	}

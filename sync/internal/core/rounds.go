@@ -6,7 +6,7 @@ package core
 //
 // An LP joins a round with the earliest stamp among its pending events and all
 // that it has sent since it last joined, and with how many it sent to whom. The
-// summaries go up a tree and the result comes down. An LP has settled the round
+// summaries are gathered, up a tree or round a ring, and the result is spread. An LP has settled the round
 // when it has the result and the events that the result says are due to it, and
 // only then may it join the next. So every event is covered: by its sender in
 // one round, and by its receiver from the next on.
@@ -22,6 +22,8 @@ type summary struct {
 	earliest Stamp
 	until    Stamp
 	last     int64 // in the closing round, the time of the last event
+	busy     bool  // some LP has run an event since it last joined
+	final    bool  // this is the result, or the half of it that its receiver lacks
 	counts   []count
 }
 
@@ -37,7 +39,7 @@ func (s *summary) reset() {
 
 func (s *summary) merge(o *summary) {
 	s.earliest, s.until = calendar.Min(s.earliest, o.earliest), calendar.Min(s.until, o.until)
-	s.last = max(s.last, o.last)
+	s.last, s.busy = max(s.last, o.last), s.busy || o.busy
 	s.counts = append(s.counts, o.counts...)
 }
 
@@ -69,23 +71,26 @@ const (
 const epochs = 4
 
 type rounds struct {
+	role    role
 	stage   stage
+	busy    bool
 	epoch   uint8 // of what is sent now
 	missing int   // children yet to be heard
 	heard   bool  // the parent
 
 	below, above, result summary
 
-	sent     Stamp         // the earliest in this epoch
-	sentTo   []*Peer       // in this epoch
-	received [epochs]int64 // less what was due
-	gvt      Stamp
-	safe     Stamp
-	ended    bool
+	sent         Stamp         // the earliest in this epoch
+	sentTo       []*Peer       // in this epoch
+	received     [epochs]int64 // less what was due
+	gvt          Stamp
+	safe         Stamp
+	ended, quiet bool
 }
 
 func (r *rounds) open(l *Layout, self uint32) {
-	r.missing, r.sent = len(l.children[self]), calendar.End
+	r.role = l.role(self)
+	r.missing, r.sent = r.role.gathers, calendar.End
 	r.below.reset()
 	r.above.reset()
 }
@@ -97,13 +102,18 @@ func (p *Process) GVT() Stamp { return p.rounds.gvt }
 // Safe is GVT plus the lookahead: nothing before it will arrive from another LP.
 func (p *Process) Safe() Stamp { return p.rounds.safe }
 
+// Quiet reports whether the last settled round found that no LP had run an event
+// since the round before. No event can then be in flight.
+func (p *Process) Quiet() bool { return p.rounds.quiet }
+
 // Settled reports whether the LP may Join.
 func (p *Process) Settled() bool { return p.rounds.stage == settled }
 
 // Join enters the next round. It does not wait; Receive and Flush carry the round on.
 func (p *Process) Join() {
 	p.heedFault()
-	p.join(summary{earliest: calendar.Min(p.Next(), p.rounds.sent), until: p.until, last: -1})
+	p.join(summary{earliest: calendar.Min(p.Next(), p.rounds.sent), until: p.until, last: -1, busy: p.rounds.busy})
+	p.rounds.busy = false
 }
 
 // Settle waits until the round that the LP has joined is settled.
@@ -125,9 +135,9 @@ func (p *Process) join(mine summary) {
 	p.advance()
 }
 
-// hear takes in a summary from a neighbour in the tree.
-func (p *Process) hear(from uint32, s *summary) {
-	if r := &p.rounds; int32(from) == p.layout.Parent[p.self] {
+// hear takes in a summary.
+func (p *Process) hear(s *summary) {
+	if r := &p.rounds; s.final {
 		r.above.merge(s)
 		r.heard = true
 	} else {
@@ -139,51 +149,51 @@ func (p *Process) hear(from uint32, s *summary) {
 // advance takes the round as far as it can go.
 func (p *Process) advance() {
 	r, l := &p.rounds, p.layout
-	parent, counted := l.Parent[p.self], (r.epoch+epochs-1)%epochs
+	counted := (r.epoch + epochs - 1) % epochs
 	if r.stage == gathering && r.missing == 0 {
 		r.stage = reducing
-		if parent >= 0 {
+		if r.role.up >= 0 {
 			r.below.compact()
-			p.summaryFor(uint32(parent)).merge(&r.below)
+			s := p.summaryFor(uint32(r.role.up))
+			s.merge(&r.below)
+			s.final = r.role.root
 		}
 	}
-	if r.stage == reducing && (r.heard || parent < 0) {
-		if l.isRoot(p.self) {
+	if r.stage == reducing && (r.heard || r.role.up < 0) {
+		if r.role.root {
 			r.above.merge(&r.below)
 			r.above.compact()
 		}
 		r.result, r.above = r.above, r.result
 		r.above.reset()
 		r.below.reset()
-		r.stage, r.heard, r.missing = counting, false, len(l.children[p.self])
+		r.stage, r.heard, r.missing = counting, false, r.role.gathers
 		r.received[counted] -= p.passDown(&r.result)
 	}
 	if r.stage == counting && r.received[counted] == 0 {
 		r.stage, r.gvt, r.safe = settled, r.result.earliest, r.result.earliest.Plus(l.Lookahead)
 		p.until = calendar.Min(p.until, r.result.until)
-		r.ended = !r.gvt.Before(r.result.until)
+		r.ended, r.quiet = !r.gvt.Before(r.result.until), !r.result.busy
 		p.Work.Rounds++
 	}
 }
 
-// passDown gives each child the result, with the counts of its own subtree, and
-// returns the number of events that are due to this LP.
+// passDown hands the result on, each count only towards its own LP, and returns
+// the number of events that are due to this one.
 func (p *Process) passDown(result *summary) (due int64) {
-	l := p.layout
-	for _, child := range l.children[p.self] {
-		p.summaryFor(child).merge(&summary{earliest: result.earliest, until: result.until, last: result.last})
+	role, bare := &p.rounds.role, *result
+	bare.counts = nil
+	for _, next := range role.down {
+		s := p.summaryFor(next)
+		s.merge(&bare)
+		s.final = true
 	}
 	for _, c := range result.counts {
 		if c.lp == p.self {
 			due = c.n
-			continue
-		}
-		for at := c.lp; !l.isRoot(at); at = uint32(l.Parent[at]) {
-			if uint32(l.Parent[at]) == p.self {
-				s := &p.peer(at).newest().summary
-				s.counts = append(s.counts, c)
-				break
-			}
+		} else if next, ok := role.towards(c.lp); ok {
+			s := &p.peer(next).newest().summary
+			s.counts = append(s.counts, c)
 		}
 	}
 	return due

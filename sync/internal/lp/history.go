@@ -16,9 +16,18 @@ type history[E any] struct {
 	deeds  queue[deed[E]]
 	sends  queue[sent[E]]
 	drafts queue[tally.Draft]
-	bytes  queue[byte] // for each deed, the entity as it was and then the output
+	bytes  queue[byte] // for each deed, the entity as it was (if it was saved) and then the output
 
-	traces []trace // by entity
+	// Deeds before committed are final, but stay while a later one would coast from them.
+	committed int64
+	traces    []trace // by entity
+
+	saver    saver
+	coasting bool
+	replay   []int64 // working space for coasting
+	watcher  func(at int64)
+	withheld withheld[E]
+	bulk     []sent[E] // the rollback in progress: one for each LP
 
 	// doomed counts the cancelled events that are still in the calendar. They
 	// are dropped when their turn comes, which saves searching for them.
@@ -32,9 +41,13 @@ type deed[E any] struct {
 	event                event[E]
 	previous             int64 // the same entity's deed before this one
 	sends, drafts, bytes span
+	anchor               int64 // the deed with the nearest saved state, itself or earlier
+	reach                int64 // of an anchor: the last deed that has it as its anchor
 	output               int64 // where in bytes the output starts
 	fault                *job.Fault
+	unsaved              int32 // deeds since the anchor
 	undone               bool
+	vetoed               bool // it is a cancelled timer or its veto, and does not count as an event
 }
 
 type span struct{ from, to int64 }
@@ -45,7 +58,7 @@ type sent[E any] struct {
 }
 
 type trace struct {
-	latest int64 // the entity's last deed that stands; any that has left the log counts as none
+	latest int64 // the entity's last deed that stands; one that is committed counts as none
 	doomed int
 }
 
@@ -59,23 +72,24 @@ type identity struct {
 func (p *process[S, E]) history() *history[E] {
 	if p.past == nil {
 		p.past = &history[E]{traces: make([]trace, len(p.entities)), doomed: map[identity]int{}, seed: maphash.MakeSeed()}
-		p.past.deeds.base, p.past.deeds.head = 1, 1 // so that a zero trace has no deed
+		p.past.saver = saver{every: max(p.config.Tuning.SaveEvery, 1), adaptive: p.config.Tuning.SaveAdaptive}
+		p.past.deeds.base, p.past.deeds.head, p.past.committed = 1, 1, 1 // so that a zero trace has no deed
 	}
 	return p.past
 }
 
-func (h *history[E]) idle() bool { return h.deeds.len() == 0 && len(h.doomed) == 0 }
+func (h *history[E]) idle() bool { return h.committed == h.deeds.end() && len(h.doomed) == 0 }
 
 // concerns reports whether an entity has any deed or cancelled event.
 func (h *history[E]) concerns(entity uint32) bool {
 	t := &h.traces[entity]
-	return t.latest >= h.deeds.head || t.doomed > 0
+	return t.latest >= h.committed || t.doomed > 0
 }
 
 // earliest is the time of the earliest deed that stands.
 func (h *history[E]) earliest() int64 {
 	at := int64(calendar.Never)
-	deeds := h.deeds.slice(span{h.deeds.head, h.deeds.end()})
+	deeds := h.deeds.slice(span{h.committed, h.deeds.end()})
 	for i := range deeds {
 		if !deeds[i].undone {
 			at = min(at, deeds[i].event.At)
@@ -84,58 +98,55 @@ func (h *history[E]) earliest() int64 {
 	return at
 }
 
+func (p *process[S, E]) OnRollback(watcher func(int64)) { p.history().watcher = watcher }
+
 func (p *process[S, E]) History() (events, bytes int) {
 	if p.past == nil {
 		return 0, 0
 	}
-	return p.past.deeds.len(), p.past.bytes.len()
+	return p.past.deeds.len(), p.historyBytes()
+}
+
+func (p *process[S, E]) historyBytes() int {
+	h := p.past
+	return h.bytes.len() + h.deeds.bytes() + h.sends.bytes() + h.drafts.bytes()
 }
 
 // Commit is fossil collection. It stops at the first deed that must stay, as
 // the log is nearly in time order and what waits behind it goes soon after.
 func (p *process[S, E]) Commit(before Stamp) {
+	p.arrivals.prune(before)
 	h, book := p.past, &p.frame.Book
 	if h == nil {
 		return
 	}
-	for ; h.deeds.len() > 0; h.deeds.head++ {
-		d := h.deeds.at(h.deeds.head)
-		if !d.undone {
-			if !calendar.StampOf(&d.event.Key).Before(before) {
-				break
-			}
+	p.counts.PeakHistory = max(p.counts.PeakHistory, int64(h.deeds.len()))
+	p.counts.PeakHistoryBytes = max(p.counts.PeakHistoryBytes, int64(p.historyBytes()))
+	for ; h.committed < h.deeds.end(); h.committed++ {
+		d := h.deeds.at(h.committed)
+		if d.undone {
+			continue
+		}
+		if !calendar.StampOf(&d.event.Key).Before(before) {
+			break
+		}
+		if !d.vetoed {
 			p.last = max(p.last, d.event.At)
 			p.counts.Committed++
-			if d.fault != nil {
-				p.fail(d.fault)
-			}
-			book.Post(h.drafts.slice(d.drafts))
-			book.Records = append(book.Records, h.bytes.slice(span{d.output, d.bytes.to})...)
 		}
+		if d.fault != nil {
+			p.fail(d.fault)
+		}
+		book.Post(h.drafts.slice(d.drafts))
+		book.Records = append(book.Records, h.bytes.slice(span{d.output, d.bytes.to})...)
+	}
+	for ; h.deeds.head < h.committed && h.deeds.at(h.deeds.head).reach < h.committed; h.deeds.head++ {
+		d := h.deeds.at(h.deeds.head)
 		h.sends.head, h.drafts.head, h.bytes.head = d.sends.to, d.drafts.to, d.bytes.to
 	}
+	h.saver.adapt(p.counts)
 	h.deeds.tidy()
 	h.sends.tidy()
 	h.drafts.tidy()
 	h.bytes.tidy()
-}
-
-// A queue is a log whose items keep their positions as its head moves on.
-type queue[T any] struct {
-	items []T
-	base  int64 // the position of items[0]
-	head  int64 // the first position still wanted
-}
-
-func (q *queue[T]) end() int64       { return q.base + int64(len(q.items)) }
-func (q *queue[T]) len() int         { return int(q.end() - q.head) }
-func (q *queue[T]) at(i int64) *T    { return &q.items[i-q.base] }
-func (q *queue[T]) slice(s span) []T { return q.items[s.from-q.base : s.to-q.base] }
-func (q *queue[T]) push(item T)      { q.items = append(q.items, item) }
-
-// tidy reclaims the space before the head, once that costs less than was gained.
-func (q *queue[T]) tidy() {
-	if dead := int(q.head - q.base); dead > q.len() {
-		q.items, q.base = q.items[:copy(q.items, q.items[dead:])], q.head
-	}
 }

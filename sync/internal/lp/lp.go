@@ -8,6 +8,7 @@ import (
 
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/labour"
 	"github.com/tramsim/tram/internal/pack"
 	"github.com/tramsim/tram/internal/tally"
 	"github.com/tramsim/tram/sim"
@@ -31,10 +32,16 @@ type LP interface {
 	// Unpack takes in the events of another LP's parcel.
 	Unpack(parcel []byte) error
 
+	// Promise asks the model for the earliest time at which this LP can send to
+	// another, given that it runs no event before now.
+	Promise(lp uint32, now int64) int64
+
 	// Speculate is Run for events that may have to be undone.
 	Speculate(horizon Stamp, budget int) (ran int, more bool)
 	// Commit gives up the history of events before a stamp.
 	Commit(before Stamp)
+	// OnRollback has a function told the time to which each rollback goes back.
+	OnRollback(func(at int64))
 	// History is the number of events, and of bytes, held for rollback.
 	History() (events, bytes int)
 
@@ -64,6 +71,8 @@ type Place struct{ LP, Index uint32 }
 type Config struct {
 	Self    uint32
 	Seed    uint64
+	Labour  int64 // steps of synthetic work in each event
+	Tuning  job.Tuning
 	Work    *job.Work // where to count what becomes of events
 	Places  []Place   // of every entity; nil if this is the only LP
 	Members []uint32  // this LP's entities, in order, if there are Places
@@ -86,21 +95,26 @@ type process[S, E any] struct {
 	population uint
 	flat       bool       // an event's payload is copied by assignment
 	masks      pack.Masks // of a flat payload
+	vetoes     bool       // some timer has been cancelled
 	careful    bool       // each event must pass admit
 	quickDelay int64      // a send with a shorter delay must take the slow way
 
-	handler func(*sim.Context[E], *S, E)
-	batch   []event[E]
-	done    int  // events of the batch that have begun
-	large   bool // its entities do not fit in the cache
-	last    int64
-	counts  *job.Work
-	fault   *job.Fault
-	past    *history[E]
-	scratch []byte
+	handler  func(*sim.Context[E], *S, E)
+	batch    []event[E]
+	done     int  // events of the batch that have begun
+	large    bool // its entities do not fit in the cache
+	last     int64
+	counts   *job.Work
+	fault    *job.Fault
+	past     *history[E]
+	scratch  []byte
+	toil     uint64 // the result of the synthetic work
+	promises *promises
+	arrivals arrivals[E]
 
 	// outgoing is the event being sent or unpacked, which as a local variable would escape.
 	outgoing event[E]
+	again    event[E] // likewise, the event being coasted through
 }
 
 func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
@@ -118,7 +132,13 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 	}
 	p.frame = (*host.Sealed[E])(&p.context).Open()
 	p.frame.Book = tally.Book{Sums: m.bound.Ledger.NewSums(), Outputs: len(m.bound.Ledger.Outputs())}
-	p.frame.Send = p.sender()
+	p.frame.Send, p.frame.Veto = p.sender(), p.veto
+	if c.Labour > 0 {
+		p.handler = func(ctx *sim.Context[E], state *S, e E) {
+			p.toil = labour.Do(c.Labour, p.toil)
+			m.Handle(ctx, state, e)
+		}
+	}
 	p.review()
 
 	lookahead := p.everywhere
@@ -146,6 +166,11 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 	if lookahead == calendar.Never {
 		lookahead = max(m.bound.Unit, 1024) // entities that never meet can share a bucket of any width
 	}
+	if c.Tuning.DynamicLookahead && c.Places != nil {
+		if err := p.findBorder(); err != nil {
+			return nil, err
+		}
+	}
 	p.calendar = calendar.New[E](size, lookahead)
 	return p, nil
 }
@@ -153,7 +178,7 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 // review sets the flags that take events and sends off their quick paths.
 func (p *process[S, E]) review() {
 	plain := p.flat && !p.frame.Book.Tentative
-	p.careful = !plain || p.fault != nil || p.past != nil && !p.past.idle()
+	p.careful = !plain || p.vetoes || p.fault != nil || p.past != nil && !p.past.idle()
 	if p.quickDelay = 1; !plain {
 		p.quickDelay = calendar.Never
 	}

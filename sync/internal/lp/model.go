@@ -31,6 +31,9 @@ type Model struct {
 	// model is not all-to-all.
 	Everywhere int64
 
+	// Promises says that the model has a Promise function.
+	Promises bool
+
 	// New builds one LP.
 	New func(Config) (LP, error)
 
@@ -51,7 +54,7 @@ func Bind[S, E any](m sim.Model[S, E]) (*Model, error) {
 		return nil, fmt.Errorf("the model's event: %w", err)
 	}
 	bound := &Model{
-		Entities: m.Entities, Shape: m.Shape, Unit: max(int64(m.Unit), 1), Report: m.Report, Ending: m.Ending, links: m.Links,
+		Entities: m.Entities, Shape: m.Shape, Unit: max(int64(m.Unit), 1), Report: m.Report, Ending: m.Ending, links: m.Links, Promises: m.Promise != nil,
 		Ledger: (*tally.Plan)(m.Ledger), Everywhere: int64(sim.Never), zeroDelayLimit: uint32(m.ZeroDelayLimit),
 	}
 	if m.AllToAll {

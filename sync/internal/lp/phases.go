@@ -39,9 +39,10 @@ func (p *process[S, E]) catch() {
 func (p *process[S, E]) Sweep() (pending bool, last int64) {
 	p.frame.Phase = host.Unfinished
 	p.frame.Send = func(int, int64, uint8, E) { panic(misuse("it sent an event after the run had ended")) }
+	p.frame.Veto = func(host.Key) {}
 	for batch := p.calendar.Due(calendar.End); len(batch) > 0; batch = p.calendar.Due(calendar.End) {
 		for i := range batch {
-			if e := &batch[i]; p.past == nil || !p.annihilate(e) {
+			if e := &batch[i]; (p.past == nil || !p.annihilate(e)) && !p.vetoed(e) {
 				if pending = true; p.model.Unfinished == nil {
 					return pending, p.last
 				}

@@ -1,12 +1,13 @@
 package lp
 
-// Speculation, rollback and aggressive cancellation, after Jefferson, "Virtual
+// Speculation and rollback, after Jefferson, "Virtual
 // Time" (1985). The unit of rollback is the entity: a straggler undoes its own
 // entity's later events, and others only through the sends that those made. So
 // the work is linear in what is undone.
 
 import (
 	"hash/maphash"
+	"math/bits"
 
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/job"
@@ -27,18 +28,29 @@ func (p *process[S, E]) speculate(e *event[E]) {
 	d := h.deeds.at(h.deeds.end() - 1)
 	d.event, d.previous, t.latest = *e, t.latest, h.deeds.end()-1
 	d.sends.from, d.drafts.from, d.bytes.from = h.sends.end(), h.drafts.end(), h.bytes.end()
-	h.bytes.items = p.model.entities.Append(h.bytes.items, &p.entities[e.Dst])
+	timed := h.saver.startTiming(t.latest)
+	p.save(d, t.latest)
+	if timed = timed && d.unsaved == 0; timed {
+		h.saver.lap(&h.saver.saving)
+	}
 	d.output = h.bytes.end()
 	if !p.flat {
 		e.Payload = p.model.payloads.Clone(&e.Payload, &p.scratch) // the handler may change it
 	}
 
 	committed := len(book.Records)
-	if d.fault = p.try(e); d.fault != nil {
+	if d.vetoed = p.vetoes && p.vetoed(e); !d.vetoed {
+		d.fault = p.try(e)
+	}
+	if timed {
+		h.saver.lap(&h.saver.running)
+	}
+	if d.fault != nil {
 		// A fault on a speculative state is an error only if it commits. Until
 		// then the entity goes on from a sound state.
 		vitals := &p.entities[e.Dst].vitals
 		seq := vitals.Seq
+		book.Drafts, book.Records = book.Drafts[:0], book.Records[:committed]
 		p.restore(d)
 		vitals.Seq = seq // what it sent before the fault is on its way
 	} else if len(book.Drafts) > 0 || len(book.Records) > committed {
@@ -60,38 +72,27 @@ func (p *process[S, E]) try(e *event[E]) (fault *job.Fault) {
 	return nil
 }
 
-// restore puts a deed's entity back as it was before.
-func (p *process[S, E]) restore(d *deed[E]) {
-	if _, err := p.model.entities.Read(p.past.bytes.slice(span{d.bytes.from, d.output}), &p.entities[d.event.Dst]); err != nil {
-		panic(err) // Read accepts all that Append writes.
-	}
-}
-
 // reconcile makes an entity ready for an event, rolling it back if the event is
 // a straggler. It returns false if the event has been cancelled.
 func (p *process[S, E]) reconcile(e *event[E]) bool {
 	if p.annihilate(e) {
 		return false
 	}
-	p.rollBack(e.Key)
+	after := e.Key
+	after.Seq++ // a twin of e that has run can stand
+	p.rollBack(after)
 	p.cascade()
+	if !p.frame.Book.Tentative {
+		p.past.traces[e.Dst].latest = 0 // what comes before a safe event is final
+	}
 	return true
 }
 
 // annihilate reports whether e has been cancelled, and uses up the cancellation.
 func (p *process[S, E]) annihilate(e *event[E]) bool {
 	h := p.past
-	if h.traces[e.Dst].doomed == 0 {
+	if h.traces[e.Dst].doomed == 0 || !takeOne(h.doomed, p.identify(e)) {
 		return false
-	}
-	id := p.identify(e)
-	switch h.doomed[id] {
-	case 0:
-		return false
-	case 1:
-		delete(h.doomed, id)
-	default:
-		h.doomed[id]--
 	}
 	h.traces[e.Dst].doomed--
 	return true
@@ -126,24 +127,29 @@ func (p *process[S, E]) cascade() {
 func (p *process[S, E]) rollBack(from host.Key) {
 	h, t := p.past, &p.past.traces[from.Dst]
 	var oldest *deed[E]
-	for t.latest >= h.deeds.head && !h.deeds.at(t.latest).event.Before(&from) {
+	length := uint(0)
+	for ; t.latest >= h.committed && !h.deeds.at(t.latest).event.Before(&from); length++ {
 		d := h.deeds.at(t.latest)
 		d.undone, t.latest, oldest = true, d.previous, d
 		p.calendar.Insert(&d.event)
-		p.counts.RolledBack++
 		sends := h.sends.slice(d.sends)
 		for i := range sends {
 			if s := &sends[i]; s.lp == p.config.Self {
 				h.cascades = append(h.cascades, s.event)
 			} else {
-				s.event.Dst |= anti
-				p.post(s.lp, &s.event)
-				p.counts.AntiMessages++
+				p.retract(s, d)
 			}
 		}
 	}
-	if oldest != nil {
-		p.restore(oldest)
-		p.counts.Rollbacks++
+	if oldest == nil {
+		return
+	}
+	p.sendBulk()
+	p.restore(oldest)
+	p.counts.Rollbacks++
+	p.counts.RolledBack += int64(length)
+	p.counts.RollbackLengths[min(bits.Len(length), len(p.counts.RollbackLengths))-1]++
+	if h.watcher != nil {
+		h.watcher(oldest.event.At)
 	}
 }

@@ -15,6 +15,7 @@ func (p *process[S, E]) Run(horizon Stamp, budget int) (ran int, more bool) {
 			p.calendar.Return(p.done)
 			more = true
 		}
+		p.releaseWithheld()
 	}()
 	for ran < budget {
 		if p.batch = p.calendar.Due(horizon); len(p.batch) == 0 {
@@ -76,6 +77,7 @@ func (p *process[S, E]) admit(e *event[E]) bool {
 	case p.past != nil && p.past.concerns(e.Dst) && !p.reconcile(e):
 	case p.frame.Book.Tentative:
 		p.speculate(e)
+	case p.vetoes && p.vetoed(e):
 	case p.flat:
 		return true
 	default:
@@ -107,5 +109,5 @@ func (p *process[S, E]) handle(e *event[E]) {
 // stir adds an event, with the hash of its payload, to a digest. The factors are
 // small enough to be part of their instructions.
 func stir(digest uint64, k *host.Key, payload uint64) uint64 {
-	return pack.Stir(digest, uint64(k.At)*0x6c8e9cf5+k.Rank*0x2545f491+uint64(k.Seq)+payload)
+	return pack.Stir(digest, uint64(k.At)*0x6c8e9cf5+k.Rank*0x2545f491+uint64(k.Seq/host.SeqStep)+payload)
 }

@@ -42,7 +42,7 @@ func (p *process[S, E]) sender() func(int, int64, uint8, E) {
 			return
 		}
 		e.Payload, e.At, e.Rank, e.Seq, e.Dst = payload, at, uint64(priority)<<host.PriorityShift|uint64(self.ID), self.Seq, dst
-		self.Seq++
+		self.Seq += host.SeqStep
 	}
 }
 
@@ -59,7 +59,7 @@ func (p *process[S, E]) compose(place Place, delay int64, priority uint8, payloa
 	e, self := &p.outgoing, p.frame.Entity
 	e.Payload, e.At, e.Seq, e.Dst = payload, p.frame.Event.At+delay, self.Seq, place.Index
 	e.Rank = uint64(priority)<<host.PriorityShift | uint64(self.ID)
-	self.Seq++
+	self.Seq += host.SeqStep
 	return e
 }
 
@@ -78,10 +78,18 @@ func (p *process[S, E]) sendSlowly(to int, delay int64, priority uint8, payload 
 		// The sender may go on to change a slice that it has sent.
 		e.Payload = p.model.payloads.Clone(&e.Payload, &p.scratch)
 	}
+	p.dispatch(place.LP, e)
+}
+
+// dispatch delivers an event, and logs it if its cause may be undone.
+func (p *process[S, E]) dispatch(lp uint32, e *event[E]) {
 	if p.frame.Book.Tentative {
-		p.past.sends.push(sent[E]{*e, place.LP})
+		if p.past.coasting {
+			return // it was sent when the event first ran
+		}
+		p.past.sends.push(sent[E]{*e, lp})
 	}
-	p.deliver(place.LP, e)
+	p.deliver(lp, e)
 }
 
 func (p *process[S, E]) deliver(lp uint32, e *event[E]) {

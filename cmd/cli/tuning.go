@@ -1,0 +1,48 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/tramsim/tram"
+)
+
+// kernelFlags lists the flags that choose among a kernel's variants.
+var kernelFlags = []struct {
+	name   string
+	kernel tram.Kernel
+}{
+	{"lockstep", tram.SPED}, {"dynamic-lookahead", tram.CMB},
+	{"cancel", tram.TimeWarp}, {"save", tram.TimeWarp}, {"window", tram.TimeWarp}, {"gvt", tram.TimeWarp},
+}
+
+// kernelOf tells which kernel a flag belongs to, if to one only.
+func kernelOf(flag string) (tram.Kernel, bool) {
+	for _, f := range kernelFlags {
+		if f.name == flag {
+			return f.kernel, true
+		}
+	}
+	return "", false
+}
+
+func tuningFlags(f *pflag.FlagSet, t *tram.Tuning) {
+	f.BoolVar(&t.Lockstep, "lockstep", false, "sped: run one timestamp for each barrier")
+	f.BoolVar(&t.DynamicLookahead, "dynamic-lookahead", false, "cmb: use the model's promises about each link")
+	f.StringVar(&t.Cancel, "cancel", "aggressive", "timewarp: the `kind` of cancellation: aggressive, lazy or bulk")
+	f.StringVar(&t.Save, "save", "every", "timewarp: `when` to save an entity: every, a number of events, or adaptive")
+	f.StringVar(&t.Window, "window", "efficiency", "timewarp: the `bound` on optimism: efficiency, throughput, rollbacks, none, or a time")
+	f.StringVar(&t.GVT, "gvt", "counting", "timewarp: the GVT `algorithm`: counting or token")
+}
+
+// checkTuning refuses a flag that none of the kernels has.
+func (r *request) checkTuning(kernels ...tram.Kernel) error {
+	for _, f := range kernelFlags {
+		if r.flags.Changed(f.name) && !slices.Contains(kernels, f.kernel) {
+			return fmt.Errorf("--%s is an option of --sync %s, which this run does not use", f.name, f.kernel)
+		}
+	}
+	return nil
+}

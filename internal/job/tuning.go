@@ -1,0 +1,37 @@
+package job
+
+// Tuning chooses among the kernels' variants. Its zero value is the defaults.
+type Tuning struct {
+	Lockstep         bool // sped
+	DynamicLookahead bool // cmb
+
+	// The rest is for timewarp.
+	Cancel       Cancellation
+	SaveEvery    int32 // 0 means 1
+	SaveAdaptive bool
+	Window       Optimism
+	WindowTicks  int64 // of a Fixed window
+	TokenRing    bool
+}
+
+// Cancellation is how a rollback takes back what was sent to other LPs.
+type Cancellation uint8
+
+// The kinds of cancellation.
+const (
+	Aggressive Cancellation = iota
+	Lazy
+	Bulk
+)
+
+// Optimism is how the bound on optimism is set.
+type Optimism uint8
+
+// The kinds of window.
+const (
+	ByEfficiency Optimism = iota
+	Unbounded
+	Fixed
+	ByThroughput
+	ByRollbacks
+)

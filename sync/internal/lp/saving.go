@@ -1,0 +1,106 @@
+package lp
+
+// State saving. An entity is saved before every nth of its deeds. To undo one in
+// between, the entity is restored from the last save and coasts forward: the
+// events since run again, with their sends and their output dropped.
+
+import (
+	"math"
+	"time"
+
+	"github.com/tramsim/tram/internal/job"
+)
+
+// save starts deed d, which has position i, with its entity's state if that is due.
+func (p *process[S, E]) save(d *deed[E], i int64) {
+	h := p.past
+	if h.saver.every > 1 && d.previous >= h.committed {
+		// A committed anchor takes no more deeds, so that it can be freed.
+		if last := h.deeds.at(d.previous); last.unsaved+1 < h.saver.every && last.anchor >= h.committed && last.fault == nil {
+			d.anchor, d.unsaved = last.anchor, last.unsaved+1
+			h.deeds.at(d.anchor).reach = i
+			return
+		}
+	}
+	d.anchor = i
+	h.bytes.items = p.model.entities.Append(h.bytes.items, &p.entities[d.event.Dst])
+}
+
+// restore puts a deed's entity back as it was before.
+func (p *process[S, E]) restore(d *deed[E]) {
+	h, anchor := p.past, p.past.deeds.at(d.anchor)
+	if _, err := p.model.entities.Read(h.bytes.slice(span{anchor.bytes.from, anchor.output}), &p.entities[d.event.Dst]); err != nil {
+		panic(err) // Read accepts all that Append writes.
+	}
+	if d.unsaved == 0 {
+		return
+	}
+	h.replay = h.replay[:0]
+	for at := d; at != anchor; at = h.deeds.at(at.previous) {
+		h.replay = append(h.replay, at.previous)
+	}
+	book := &p.frame.Book
+	tentative, records := book.Tentative, len(book.Records)
+	book.Tentative, h.coasting = true, true
+	p.review()
+	for i := len(h.replay) - 1; i >= 0; i-- {
+		p.coast(h.deeds.at(h.replay[i]))
+	}
+	book.Tentative, h.coasting, book.Drafts, book.Records = tentative, false, book.Drafts[:0], book.Records[:records]
+	p.review()
+}
+
+func (p *process[S, E]) coast(d *deed[E]) {
+	p.counts.Coasted++
+	p.again = d.event
+	if !p.flat {
+		p.again.Payload = p.model.payloads.Clone(&d.event.Payload, &p.scratch)
+	}
+	if p.vetoes && p.vetoed(&p.again) {
+		return
+	}
+	if fault := p.try(&p.again); fault != nil {
+		fault.Cause += "; the same event had run without fault before, so the model depends on something outside its state"
+		p.fail(fault)
+	}
+}
+
+// saver holds the interval between saves. The adaptive one takes the interval
+// with the least cost, which is the square root of twice the time of a save, over
+// the time of an event times the rollbacks per event.
+type saver struct {
+	every    int32
+	adaptive bool
+
+	saving, running       time.Duration // smoothed
+	mark                  time.Time
+	speculated, rollbacks int64 // at the last adaptation
+}
+
+const (
+	longestInterval = 32
+	timeEvery       = 61 // a prime, so as not to keep in step with the interval
+	adaptEvery      = 2048
+)
+
+func (s *saver) startTiming(deed int64) bool {
+	if !s.adaptive || deed%timeEvery != 0 {
+		return false
+	}
+	s.mark = time.Now()
+	return true
+}
+
+func (s *saver) lap(mean *time.Duration) {
+	now := time.Now()
+	*mean += (min(now.Sub(s.mark), 4**mean+time.Microsecond) - *mean) / 8 // an interrupt counts for little
+	s.mark = now
+}
+
+func (s *saver) adapt(w *job.Work) {
+	if speculated := w.Speculated - s.speculated; s.adaptive && speculated >= adaptEvery {
+		rate := float64(w.Rollbacks-s.rollbacks+1) / float64(speculated)
+		best := math.Sqrt(2 * float64(s.saving+1) / (float64(s.running+1) * rate))
+		s.every, s.speculated, s.rollbacks = int32(min(max(best+0.5, 1), longestInterval)), w.Speculated, w.Rollbacks
+	}
+}

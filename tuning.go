@@ -1,0 +1,95 @@
+package tram
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/sim"
+)
+
+// Tuning chooses among the variants of the kernels, which docs/kernels.md
+// describes. None changes the results. A kernel ignores the others' fields, and an
+// empty string means the first choice listed.
+type Tuning struct {
+	// Lockstep makes SPED run one timestamp for each barrier.
+	Lockstep bool
+	// DynamicLookahead makes CMB use the model's Promise function.
+	DynamicLookahead bool
+
+	// Cancel is Time Warp's cancellation: "aggressive", "lazy" or "bulk".
+	Cancel string
+	// Save is how often it saves an entity: "every", a number of events, or "adaptive".
+	Save string
+	// Window bounds its optimism: "efficiency", "throughput", "rollbacks", "none",
+	// or a number of the model's units of time.
+	Window string
+	// GVT is how it finds the global virtual time: "counting" or "token".
+	GVT string
+}
+
+const longestSaveInterval = 1_000_000
+
+// parse checks all the fields, and returns those of one kernel.
+func (t Tuning) parse(k Kernel, s *Simulation) (job.Tuning, error) {
+	warp, err := t.timeWarp(s.Unit())
+	switch {
+	case err != nil:
+		return job.Tuning{}, err
+	case k == TimeWarp:
+		return warp, nil
+	case k == CMB && t.DynamicLookahead && !s.model.Promises:
+		return job.Tuning{}, fmt.Errorf("dynamic lookahead needs a model with a Promise function, and this one has none")
+	}
+	return job.Tuning{Lockstep: k == SPED && t.Lockstep, DynamicLookahead: k == CMB && t.DynamicLookahead}, nil
+}
+
+func (t Tuning) timeWarp(unit sim.Time) (warp job.Tuning, err error) {
+	cancel, err := choose("cancellation", t.Cancel, "aggressive", "lazy", "bulk")
+	if err != nil {
+		return warp, err
+	}
+	gvt, err := choose("GVT algorithm", t.GVT, "counting", "token")
+	if err != nil {
+		return warp, err
+	}
+	warp.Cancel, warp.TokenRing = []job.Cancellation{job.Aggressive, job.Lazy, job.Bulk}[cancel], gvt == 1
+
+	if n, notNumber := strconv.ParseFloat(t.Save, 64); notNumber != nil {
+		save, err := choose("way of saving", t.Save, "every", "adaptive")
+		if err != nil {
+			return warp, fmt.Errorf("%w, or a number of events", err)
+		}
+		warp.SaveAdaptive = save == 1
+	} else if warp.SaveEvery = int32(n); !(n >= 1 && n <= longestSaveInterval && n == math.Trunc(n)) {
+		return warp, fmt.Errorf("the interval between saves is %s; it must be a whole number from 1 to %d", t.Save, longestSaveInterval)
+	}
+
+	n, notNumber := strconv.ParseFloat(t.Window, 64)
+	if notNumber != nil {
+		window, err := choose("window", t.Window, "efficiency", "throughput", "rollbacks", "none")
+		if err != nil {
+			return warp, fmt.Errorf("%w, or a length of time", err)
+		}
+		warp.Window = []job.Optimism{job.ByEfficiency, job.ByThroughput, job.ByRollbacks, job.Unbounded}[window]
+		return warp, nil
+	}
+	if !(n > 0) || math.IsInf(n, 0) {
+		return warp, fmt.Errorf("the window is %s; it must be a finite time above 0", t.Window)
+	}
+	warp.Window, warp.WindowTicks = job.Fixed, int64(min(math.Ceil(n*float64(unit)), float64(sim.Never)))
+	return warp, nil
+}
+
+// choose returns the position of a word among some, of which the first is the default.
+func choose(kind, word string, words ...string) (int, error) {
+	i := slices.Index(words, strings.ToLower(word))
+	if i < 0 && word != "" {
+		return 0, suggest.Unknown(kind, word, words)
+	}
+	return max(i, 0), nil
+}
