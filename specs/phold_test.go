@@ -28,6 +28,30 @@ var _ = Describe("PHOLD", func() {
 		}
 	})
 
+	It("can keep remote events among neighbours, or mostly within clusters", func() {
+		crossing := func(d phold.Destinations, cross float64) float64 {
+			c := phold.Default()
+			c.Entities, c.Remote, c.Destinations, c.Cross = 256, 1, d, cross
+			r := runPHOLD(c, tram.Options{Kernel: tram.SPED, LPs: 4, Until: 10 * phold.Unit})
+			return float64(r.Total.RemoteEvents) / float64(r.Total.Committed)
+		}
+		Expect(crossing(phold.Uniform, 0)).To(BeNumerically("~", 0.75, 0.01))
+		Expect(crossing(phold.Neighbours, 0)).To(BeNumerically("~", 0.125, 0.01))
+		Expect(crossing(phold.Clustered, 0)).To(BeZero())
+		Expect(crossing(phold.Clustered, 0.2)).To(BeNumerically("~", 0.15, 0.01))
+	})
+
+	It("can come in bursts, with nothing in between", func() {
+		c := phold.Default()
+		c.Entities = 64
+		events := func(until sim.Time) float64 {
+			return figure(runPHOLD(c, tram.Options{Until: until * phold.Unit}), "events")
+		}
+		two, four := events(2), events(4)
+		c.Burst, c.Silence = 2, 5
+		Expect([]float64{events(2), events(7), events(9), events(14)}).To(Equal([]float64{two, two, four, four}))
+	})
+
 	DescribeTable("has one answer",
 		func(c phold.Config, until sim.Time, o tram.Options, kernels ...tram.Kernel) {
 			o.Until, o.Kernel = until*phold.Unit, tram.Seq

@@ -40,6 +40,7 @@ func New(c Config) (sim.Model[Router, Packet], error) {
 	return sim.Model[Router, Packet]{
 		Entities: n.routers, Shape: slices.Clone(c.Size), Links: n.links, Ledger: ledger,
 		Init: n.init, Handle: n.handler(), Unfinished: n.unfinished, Finish: n.finish, Report: n.report,
+		Promise: n.promiser(c.shortest()),
 	}, nil
 }
 

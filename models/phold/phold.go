@@ -22,16 +22,23 @@ type Config struct {
 	Entities int
 	// Events is how many each entity starts with, sent to itself.
 	Events int
-	// Remote is the probability that an event's successor goes to an entity drawn
-	// from all of them, the sender included, rather than to the sender.
-	Remote float64
+	// Remote is the probability that an event's successor goes to one of the
+	// Destinations, rather than to the sender.
+	Remote       float64
+	Destinations Destinations
+	// Clusters and Cross are for Clustered destinations.
+	Clusters int
+	Cross    float64
 	// Every delay is Lookahead + Exp(Mean - Lookahead).
 	Mean, Lookahead float64
+	// If Burst is not zero, events come in bursts of that length. Between them is a
+	// Silence, during which no delay runs.
+	Burst, Silence float64
 }
 
 // Default returns the usual benchmark.
 func Default() Config {
-	return Config{Entities: 1024, Events: 16, Remote: 0.25, Mean: 1, Lookahead: 0.1}
+	return Config{Entities: 1024, Events: 16, Remote: 0.25, Mean: 1, Lookahead: 0.1, Clusters: 4, Cross: 0.1, Silence: 10}
 }
 
 // The comparisons are written so that NaN fails them.
@@ -47,6 +54,16 @@ func (c Config) check() error {
 		return fmt.Errorf("mean is %v; it must be from 1e-06 to %g", c.Mean, maxMean)
 	case !(c.Lookahead >= 0 && c.Lookahead <= c.Mean):
 		return fmt.Errorf("lookahead is %v; it must be from 0 to the mean delay, %v", c.Lookahead, c.Mean)
+	case c.Destinations > Clustered:
+		return fmt.Errorf("there is no kind of destinations numbered %d", c.Destinations)
+	case c.Destinations == Clustered && (c.Clusters < 1 || c.Clusters > c.Entities):
+		return fmt.Errorf("clusters is %d; it must be from 1 to the number of entities, %d", c.Clusters, c.Entities)
+	case !(c.Cross >= 0 && c.Cross <= 1):
+		return fmt.Errorf("cross is %v; it is a probability, from 0 to 1", c.Cross)
+	case !(c.Burst == 0 || c.Burst >= 1e-6 && c.Burst <= maxMean):
+		return fmt.Errorf("burst is %v; it must be 0, or from 1e-06 to %g", c.Burst, maxMean)
+	case !(c.Silence >= 0 && c.Silence <= maxMean):
+		return fmt.Errorf("silence is %v; it must be from 0 to %g", c.Silence, maxMean)
 	}
 	return nil
 }
@@ -67,7 +84,7 @@ func New(c Config) (sim.Model[Entity, Event], error) {
 	entities, chance := c.Entities, c.Remote
 	ledger := new(sim.Ledger)
 	handled, remote, pending := ledger.Counter("events"), ledger.Counter("remote"), ledger.Counter("pending")
-	return sim.Model[Entity, Event]{
+	model := sim.Model[Entity, Event]{
 		Entities: entities, AllToAll: true, Lookahead: lookahead, Unit: Unit, Ledger: ledger,
 		Init: func(ctx *sim.Context[Event], _ *Entity) {
 			for range c.Events {
@@ -88,5 +105,10 @@ func New(c Config) (sim.Model[Entity, Event], error) {
 			ctx.Add(handled, e.handled)
 			ctx.Add(remote, e.remote)
 		},
-	}, nil
+	}
+	if c.Destinations == Uniform && c.Burst == 0 {
+		return model, nil
+	}
+	err := c.vary(&model, spread)
+	return model, err
 }
