@@ -112,10 +112,11 @@ var _ = Describe("custom machines", func() {
 		Entry(nil, "topo convert ring:3 --to jpeg -o FILE", "old", "jpeg"),
 		Entry(nil, "topo route ring:4 0 9", "", "9"),
 		Entry(nil, "topo route ring:4 0", "", "FROM TO"),
-		Entry(nil, "map tours", "", "torus"),
+		Entry(nil, "map tours --size 4x4", "", "torus"),
 		Entry(nil, "run torus --machine 2 --link-delay 5", "", "--link-delay"),
 		Entry(nil, "compare torus --machine 2 --link-rate fast", "", "--link-rate"),
 		Entry(nil, "ping --machine 1", "", "one node"),
 		Entry(nil, "ping --sizes 1,big", "", "big"),
+		Entry(nil, "ping --sizes 1,024", "", "024"),
 	)
 })

@@ -48,14 +48,29 @@ func mapCommand(models []Model) *cobra.Command {
 		if err := noArguments(c, args[1:]); err != nil {
 			return err
 		}
-		if _, err := os.Stat(args[0]); err != nil {
-			if _, near := suggest.Nearest(args[0], names); near && !strings.ContainsAny(args[0], ":.") {
-				return suggest.Unknown("model", args[0], names)
-			}
+		if err := mistypedModel(args[0], names); err != nil {
+			return err
 		}
 		return mapGraph(args[0], r, out)
 	}
+	c.SetFlagErrorFunc(func(failing *cobra.Command, err error) error {
+		if args := failing.Flags().Args(); failing == c && len(args) > 0 {
+			if err := mistypedModel(args[0], names); err != nil {
+				return err // which is why its flags are unknown
+			}
+		}
+		return explainFlagError(failing, err)
+	})
 	return c
+}
+
+// mistypedModel refuses a word that is no topology, but is like a model's name.
+func mistypedModel(word string, models []string) error {
+	_, near := suggest.Nearest(word, models)
+	if _, err := os.Stat(word); err == nil || !near || strings.ContainsAny(word, ":.") {
+		return nil
+	}
+	return suggest.Unknown("model", word, models)
 }
 
 func mapGraph(spec string, r *request, out *mapOutput) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"time"
 
@@ -24,6 +25,9 @@ const (
 	usualLaps  = 200
 	pingBudget = 200 * time.Millisecond
 )
+
+// misleadingSize matches the second half of "1,024", and a fraction of a byte.
+var misleadingSize = regexp.MustCompile(`^0\d|\.\d* *[bB]?$`)
 
 type pingFlags struct {
 	session
@@ -62,8 +66,9 @@ func (p *pingFlags) run(ctx context.Context, counted bool) (err error) {
 		}
 	}
 	for text := range strings.SplitSeq(p.sizes, ",") {
-		size, err := humanize.ParseBytes(strings.TrimSpace(text))
-		if err != nil || size < 1 || size > maxPingSize {
+		text = strings.TrimSpace(text)
+		size, err := humanize.ParseBytes(text)
+		if err != nil || misleadingSize.MatchString(text) || size < 1 || size > maxPingSize {
 			return fmt.Errorf("--sizes: %q is not a size from 1 byte to 32MiB, such as 32 or 4KiB", text)
 		}
 		plan.Sizes = append(plan.Sizes, int(size))

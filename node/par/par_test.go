@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -159,6 +160,7 @@ var _ = Describe("a deadlock", func() {
 		Entry("for a sleeper", time.Duration(0), seq(sleep, send, receive), seq(receive, sleep, send)),
 		Entry("for a busy process", time.Duration(0), receive, seq(func(context.Context, ints, ints) error {
 			for began := time.Now(); time.Since(began) < pause; {
+				runtime.KeepAlive(began)
 			}
 			return nil
 		}, send)),
