@@ -1,14 +1,18 @@
-// Package torusnet simulates a torus of output-queued cut-through routers, after
-// Miguel-Alonso's thesis (1995, §5.3). docs/torus.md gives its exact rules. A
-// tick is one cycle.
+// Package torusnet simulates interconnection networks. A tick is one cycle.
+//
+// New builds a torus of output-queued cut-through routers, after Miguel-Alonso's
+// thesis (1995, §5.3), whose exact rules are in docs/torus.md. NewLab builds that
+// or any other design of docs/routers.md, on any topology, and measures more.
+// Config.Pattern and Design.Route take a traffic pattern and a routing function
+// of your own.
 package torusnet
 
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/tramsim/tram/sim"
+	"github.com/tramsim/tram/topologies"
 )
 
 // Limits, which follow from the widths of the fields of a Packet and a Router.
@@ -23,37 +27,78 @@ const (
 	maxRate = 1000
 )
 
-// Config describes a network and its traffic.
+// Config describes a network and its traffic. Start from Default.
 type Config struct {
-	// Size gives the sides, each at least 2. Router IDs run along the first side first.
+	// Size gives the sides of a torus, each at least 2. Router IDs run along the
+	// first side first.
 	Size []int
-	// Flits is the length of a packet.
-	Flits int
-	// Buffers is the number of packets that a transit queue holds, at least 2.
+	// Graph, if set, is the topology instead.
+	Graph *topologies.Graph
+	// Failed lists links to leave out, by the routers at their ends.
+	Failed [][2]sim.ID
+
+	Design
+	// Buffers is the number of packets that a transit queue of the output router
+	// holds, at least 2.
 	Buffers int
-	// InjectQueue is the number of packets that can wait at their source.
+	// InjectQueue is the number of packets that can wait at their source, or 0 for
+	// any number.
 	InjectQueue int
 
-	// Load is uniform traffic as a percentage of the bisection limit. Rate, if
-	// not zero, gives it in flits per router per cycle instead.
+	// Flits is the length of a packet. Mix, if set, gives several lengths instead.
+	Flits int
+	Mix   []Length
+
+	// Load is the traffic as a percentage of the limit for uniform traffic. Rate,
+	// if not zero, gives it in flits per router per cycle instead.
 	Load, Rate float64
+	// Process times the packets: "poisson" or empty, "bernoulli", or "on-off", with
+	// bursts that last Burst cycles on average and fill the share Duty of the time.
+	Process     string
+	Burst, Duty float64
+	// Traffic names one of the Patterns; empty is "uniform". Pattern, if set,
+	// chooses the destinations instead.
+	Traffic string
+	Pattern Pattern
+	// Hotspots draw the share HotShare of "hotspot" traffic, "local" traffic stays
+	// within Radius links, and TrafficSeed picks the "permutation".
+	Hotspots    []sim.ID
+	HotShare    float64
+	Radius      int
+	TrafficSeed uint64
 	// Trace, if not nil, is the traffic instead. A packet's ID is its index.
 	Trace []Injection
 
 	// Warmup is the cycle at which measuring starts.
 	Warmup sim.Time
-	// Log, if set, is given every packet, in the order of their IDs, as soon as
-	// its fate is known. A model with a Log serves one run.
-	Log func(Entry) error
+
+	// A model with any of these outputs serves one run.
+	//
+	// Log is given every packet, in the order of their IDs, as soon as its fate is
+	// known. HopLog is given each step of the packets whose IDs are in Follow.
+	// Usage is called once, when the run has ended.
+	Log    func(Entry) error
+	HopLog func(Step) error
+	Follow []int64
+	Usage  func(Usage) error
 }
 
 // Default returns the thesis's usual network, at half load.
 func Default() Config {
-	return Config{Size: []int{16, 16}, Flits: 4, Buffers: 10, InjectQueue: 4, Load: 50}
+	return Config{
+		Size: []int{16, 16}, Flits: 4, Buffers: 10, InjectQueue: 4, Load: 50,
+		Burst: 100, Duty: 0.25, Hotspots: []sim.ID{0}, HotShare: 0.1, Radius: 2, TrafficSeed: 1,
+	}
 }
 
 // Routers returns the number of routers, or why the size is not allowed.
 func (c Config) Routers() (int, error) {
+	if c.Graph != nil {
+		if c.Graph.Len() < 2 {
+			return 0, fmt.Errorf("topology %s has one router; a network needs at least 2", c.Graph)
+		}
+		return c.Graph.Len(), nil
+	}
 	if len(c.Size) == 0 {
 		return 0, errors.New("size has no side")
 	}
@@ -70,16 +115,40 @@ func (c Config) Routers() (int, error) {
 	return n, nil
 }
 
-// rate is the uniform traffic in flits per router per cycle. The bisection of a
-// torus whose longest side is D allows 8/D.
-func (c Config) rate() float64 {
-	if c.Rate != 0 {
-		return c.Rate
-	}
-	return c.Load / (12.5 * float64(slices.Max(c.Size)))
+// NeedsLab reports whether the Config asks for anything that New does not have.
+func (c Config) NeedsLab() bool {
+	return c.Graph != nil || len(c.Failed) > 0 || !c.isThesis() || c.InjectQueue == 0 || len(c.Mix) > 0 ||
+		c.Process != "" && c.Process != poisson || c.HopLog != nil || c.Usage != nil
 }
 
-// The comparisons are written so that NaN fails them.
+// A plan is a Config that has been checked, with all its choices made.
+type plan struct {
+	design  Design
+	fabric  *fabric
+	traffic *traffic
+}
+
+func (c Config) plan() (p plan, err error) {
+	if err = c.check(); err != nil {
+		return p, err
+	}
+	if p.fabric, err = newFabric(c); err != nil {
+		return p, err
+	}
+	if p.traffic, err = newTraffic(c, p.fabric); err != nil {
+		return p, err
+	}
+	p.design, err = c.complete(p.fabric, p.traffic.longest)
+	return p, err
+}
+
+// Chosen returns the Design with the defaults filled in that suit this network.
+// What does not apply stays empty.
+func (c Config) Chosen() (Design, error) {
+	p, err := c.plan()
+	return p.design, err
+}
+
 func (c Config) check() error {
 	routers, err := c.Routers()
 	switch {
@@ -87,14 +156,10 @@ func (c Config) check() error {
 		return err
 	case c.Flits < 1 || c.Flits > maxFlits:
 		return badFlits(int64(c.Flits))
-	case c.Buffers < 2 || c.Buffers > maxBuffers:
+	case c.Router != inputRouter && (c.Buffers < 2 || c.Buffers > maxBuffers):
 		return fmt.Errorf("buffers is %d; it must be from 2, which the bubble rule needs, to %d", c.Buffers, maxBuffers)
-	case c.InjectQueue < 1 || c.InjectQueue > maxInjectQueue:
-		return fmt.Errorf("inject-queue is %d; it must be from 1 to %d", c.InjectQueue, maxInjectQueue)
-	case !(c.Rate >= 0 && c.Rate <= maxRate):
-		return fmt.Errorf("rate is %v; it must be from 0 to %d flits per router per cycle", c.Rate, maxRate)
-	case !(c.Load >= 0 && c.rate() <= maxRate):
-		return fmt.Errorf("load is %v; it must be from 0 to %.0f on this network", c.Load, 12.5*maxRate*float64(slices.Max(c.Size)))
+	case c.InjectQueue < 0 || c.InjectQueue > maxInjectQueue:
+		return fmt.Errorf("inject-queue is %d; it must be from 1 to %d, or 0 for no limit", c.InjectQueue, maxInjectQueue)
 	case c.Warmup < 0 || c.Warmup > maxCycle:
 		return fmt.Errorf("warmup is %d; it must be from 0 to %d", c.Warmup, maxCycle)
 	}

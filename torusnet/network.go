@@ -1,6 +1,7 @@
 package torusnet
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/tramsim/tram/sim"
@@ -11,27 +12,28 @@ type network struct {
 	geometry
 	flits, buffers, injectQueue uint16
 
-	gap    float64 // the mean cycles between a router's packets; 0 if there is no uniform traffic
-	trace  *schedule
-	warmup sim.Time
-	meters meters
-	log    *sim.Output[note]
+	gap     float64 // the mean cycles between a router's packets; 0 if there is no random traffic
+	pattern Pattern
+	trace   *schedule
+	warmup  sim.Time
+	meters  meters
+	log     *sim.Output[note]
 }
 
-// New builds the model of a network.
+// New builds the model of the thesis's network, under any pattern of Poisson
+// traffic or a trace. It refuses a Config that NeedsLab.
 func New(c Config) (sim.Model[Router, Packet], error) {
-	if err := c.check(); err != nil {
+	p, err := c.plan()
+	if err == nil && c.NeedsLab() {
+		err = errors.New("torusnet.New builds only the default router on a whole torus; this Config needs NewLab")
+	}
+	if err != nil {
 		return sim.Model[Router, Packet]{}, err
 	}
 	ledger := new(sim.Ledger)
 	n := &network{
 		geometry: newGeometry(c.Size), flits: uint16(c.Flits), buffers: uint16(c.Buffers), injectQueue: uint16(c.InjectQueue),
-		warmup: c.Warmup, meters: newMeters(ledger),
-	}
-	if c.Trace != nil {
-		n.trace = newSchedule(c.Trace, n.routers)
-	} else if c.rate() > 0 {
-		n.gap = min(float64(c.Flits)/c.rate(), 1e300)
+		warmup: c.Warmup, meters: newMeters(ledger), gap: p.traffic.gap, pattern: p.traffic.pattern, trace: p.traffic.trace,
 	}
 	if c.Log != nil {
 		out := sim.NewOutput(ledger, newLogger(&n.geometry, c.Log).take)
@@ -61,7 +63,7 @@ func (n *network) init(c *context, r *Router) {
 	if n.trace != nil {
 		n.bookRow(c, 0)
 	} else if n.gap > 0 {
-		n.book(c, n.draw(c, r))
+		n.book(c, tick(&r.phase, n.gap, c.Rand()))
 	}
 	if n.warmup > 0 {
 		c.SendPriority(c.Self(), n.warmup-1, n.kind(warmedUp), Packet{})

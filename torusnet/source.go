@@ -22,25 +22,12 @@ func (n *network) generate(c *context, r *Router, event Packet) {
 		return
 	}
 	for {
-		to := c.Self() + 1 + sim.ID(c.Rand().IntN(n.routers-1))
-		if int(to) >= n.routers {
-			to -= sim.ID(n.routers)
-		}
-		n.create(c, r, to, n.flits, nextID)
-		if gap := n.draw(c, r); gap > 0 {
+		n.create(c, r, n.pattern(c.Self(), c.Rand()), n.flits, nextID)
+		if gap := tick(&r.phase, n.gap, c.Rand()); gap > 0 {
 			n.book(c, gap)
 			return
 		}
 	}
-}
-
-// draw moves the router's Poisson clock on to its next packet, and returns the
-// whole cycles that pass. The fraction is kept, as rounding gaps biases the load.
-func (n *network) draw(c *context, r *Router) sim.Time {
-	clock := min(r.phase+float64(n.gap*c.Rand().ExpFloat64()), float64(sim.Never))
-	cycles := sim.Time(clock)
-	r.phase = clock - float64(cycles)
-	return cycles
 }
 
 func (n *network) book(c *context, gap sim.Time) {

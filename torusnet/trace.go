@@ -95,3 +95,16 @@ func (s *schedule) flitsBetween(from, to sim.Time, usual uint16) (flits int64) {
 	}
 	return flits
 }
+
+// serials is the number of values of a packet's serial number.
+const serials = 1 << 16
+
+// exceedsSerials reports whether a source has more packets than that in one cycle.
+func (s *schedule) exceedsSerials() bool {
+	for i := serials; i < len(s.order); i++ {
+		if a, b := s.rows[s.order[i-serials]], s.rows[s.order[i]]; a.Src == b.Src && a.Cycle == b.Cycle {
+			return true
+		}
+	}
+	return false
+}

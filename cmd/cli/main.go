@@ -30,7 +30,7 @@ const (
 // Main runs the command line, with the built-in models and any others given,
 // and exits. Call it before anything else: worker processes start here too.
 func Main(models ...Model) {
-	models = slices.Concat(models, []Model{torusModel, pholdModel, queuesModel, isingModel})
+	models = slices.Concat(models, []Model{torusModel, networkModel, pholdModel, queuesModel, isingModel})
 	if node.IsWorker() {
 		node.Serve(ping.Or(tram.Worker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) })))
 	}

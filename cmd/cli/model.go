@@ -36,7 +36,8 @@ type Env struct {
 	until   float64
 	inputs  map[string][]byte
 	outputs []*outfile.File
-	unused  map[string]bool // flags that have no effect on this run
+	unused  map[string]bool   // flags that have no effect on this run
+	chosen  map[string]string // the values that the builder gave flags that were left open
 
 	sealed bool // inputs holds all that can be read
 	mute   bool // outputs go nowhere

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -58,7 +59,7 @@ type trial struct {
 }
 
 func (r *request) newEnv(mute bool) *Env {
-	return &Env{flags: r.flags, until: r.until, inputs: r.inputs, unused: map[string]bool{}, mute: mute}
+	return &Env{flags: r.flags, until: r.until, inputs: r.inputs, unused: map[string]bool{}, chosen: map[string]string{}, mute: mute}
 }
 
 // options checks the engine's flags, other than --sync and --until.
@@ -103,7 +104,7 @@ func (r *request) build(o tram.Options, mute bool) (t *trial, err error) {
 func (t *trial) config(sync string, lps int) report.Config {
 	config := report.Config{"model": quote(t.model.Name)}
 	t.flags.VisitAll(func(f *pflag.Flag) {
-		text, kind := f.Value.String(), f.Value.Type()
+		text, kind := cmp.Or(t.env.chosen[f.Name], f.Value.String()), f.Value.Type()
 		value := quote(text)
 		owner, owned := kernelOf(f.Name)
 		switch list, isList := f.Value.(pflag.SliceValue); {

@@ -1,0 +1,274 @@
+package torusnet
+
+// This file finds a deadlock from inside the model, so that every kernel finds the
+// same one at the same time.
+//
+// A lane is stuck if every output lane that it could use lacks credits. It then
+// waits for the inputs at their far ends, and any one of them could free it. A lane
+// that has stood still for long sends a probe to those, and they to theirs. Each
+// echoes once all of its own probes have been echoed, or at once if it has seen the
+// probe before (Chandy, Misra and Haas, 1983, for the OR model). A probe dies at a
+// lane that is not stuck, or that moved recently enough for a credit to be under way.
+// So a last echo proves that each lane reached waits only for others of them.
+//
+// A probe also dies at a lane that has stood still for longer than its origin, or
+// that has lately passed on the probe of such a lane. That keeps probes few, and the
+// oldest lane of a deadlock still gets its echo. The finder floods a halt, after
+// which routers send nothing and the run drains.
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tramsim/tram/sim"
+)
+
+// watch is a station's part in the search.
+type watch struct {
+	marks    []mark
+	booked   bool // a patrol
+	haltedAt sim.Time
+	culprit  uint16 // the lane whose probe came back, plus one
+}
+
+// A laneID names an input lane anywhere in the network.
+type laneID uint64
+
+func idOfLane(router sim.ID, lane uint16) laneID { return laneID(router)<<16 | laneID(lane) }
+func (l laneID) router() sim.ID                  { return sim.ID(l >> 16) }
+func (l laneID) lane() uint16                    { return uint16(l) }
+
+type probe struct {
+	origin      laneID
+	since, sent sim.Time // when the origin last moved, and when it sent this
+}
+
+func (p probe) isOlder(o probe) bool {
+	return p.since < o.since || p.since == o.since && p.origin < o.origin
+}
+
+// message addresses the probe from a lane of the sender to one of the receiver.
+func (p probe) message(from, to uint16) Message {
+	return Message{Packet{uint64(p.origin), uint64(p.since)}, uint64(p.sent), signal(to, from).wire}
+}
+
+func probeOf(m Message) probe {
+	return probe{laneID(m.packet.origin), sim.Time(m.packet.body), sim.Time(m.trip)}
+}
+
+// A mark is the latest probe from some origin that a lane has passed on.
+type mark struct {
+	probe
+	parent  laneID
+	pending int32 // echoes
+	lane    uint16
+}
+
+// wait is what a stuck lane emits when the run has ended.
+type wait struct {
+	lane   uint16
+	first  laneID // of those that it waits for
+	origin bool   // its probe came back
+	at     sim.Time
+}
+
+type watchman struct {
+	*lab
+	settle   sim.Time // the longest that a credit can take
+	patience sim.Time // between patrols
+	out      sim.Output[wait]
+	waits    map[laneID]wait // in the monitor, between the end of a run and its ending
+}
+
+func newWatchman(n *lab, ledger *sim.Ledger) *watchman {
+	w := &watchman{lab: n, settle: sim.Time(n.traffic.longest) + n.link, waits: map[laneID]wait{}}
+	w.patience = max(64, 2*w.settle)
+	w.out = sim.NewOutput(ledger, func(_ sim.Time, from sim.ID, record wait) error {
+		w.waits[idOfLane(from, record.lane)] = record
+		return nil
+	})
+	return w
+}
+
+func (w *watchman) bookPatrol(c *labContext, r *Station) {
+	if !r.watch.booked {
+		r.watch.booked = true
+		c.SendPriority(c.Self(), w.patience, w.kind(patrolKind), Message{})
+	}
+}
+
+func (w *watchman) handle(c *labContext, r *Station, m Message) {
+	switch c.Priority() {
+	case w.kind(patrolKind):
+		w.patrol(c, r)
+	case w.kind(probeKind):
+		w.visit(c, r, m.lane(), probeOf(m), idOfLane(c.Sender(), m.count()))
+	case w.kind(echoKind):
+		w.echoed(c, r, m.lane(), probeOf(m))
+	default:
+		w.halt(c, r)
+	}
+}
+
+// patrol sends a probe from each lane whose wait has doubled since its last. So
+// however large a deadlock, some probe has the time to go round it.
+func (w *watchman) patrol(c *labContext, r *Station) {
+	r.watch.marks = slices.DeleteFunc(r.watch.marks, func(k mark) bool { return !w.stoodStill(&r.lanes[k.lane], k.probe) })
+	for in := r.line; in != noLane; in = r.lanes[in].next {
+		if l := &r.lanes[in]; in != r.injection() && (c.Now()-l.since)>>l.probes >= w.patience {
+			l.probes++
+			self := idOfLane(c.Self(), in)
+			w.visit(c, r, in, probe{self, l.since, c.Now()}, self)
+		}
+	}
+	if r.watch.booked = false; r.line != noLane {
+		w.bookPatrol(c, r)
+	}
+}
+
+func (w *watchman) stoodStill(l *lane, p probe) bool { return l.inLine && l.since < p.sent-w.settle }
+
+func (w *watchman) visit(c *labContext, r *Station, in uint16, p probe, parent laneID) {
+	l := &r.lanes[in]
+	if !w.stoodStill(l, p) || (probe{origin: idOfLane(c.Self(), in), since: l.since}).isOlder(p) {
+		return
+	}
+	if i := r.watch.find(in, p); i >= 0 {
+		if sent := r.watch.marks[i].sent; sent >= p.sent {
+			if sent == p.sent {
+				w.echo(c, p, parent)
+			}
+			return
+		}
+		r.watch.marks = slices.Delete(r.watch.marks, i, i+1)
+	}
+	// Once a mark is dropped, the echo that it owed never comes, and the probe fails.
+	// That holds only if it cannot start afresh at its origin.
+	if self := idOfLane(c.Self(), in); self == p.origin && self != parent ||
+		slices.ContainsFunc(r.watch.marks, func(k mark) bool { return k.lane == in && w.yields(p, k.probe) }) {
+		return
+	}
+	awaited := w.awaited(c, r, in)
+	if len(awaited) > 0 {
+		r.watch.marks = slices.DeleteFunc(r.watch.marks, func(k mark) bool { return k.lane == in && w.yields(k.probe, p) })
+		r.watch.marks = append(r.watch.marks, mark{p, parent, int32(len(awaited)), in})
+	}
+	for _, next := range awaited {
+		c.SendPriority(next.router(), w.link, w.kind(probeKind), p.message(in, next.lane()))
+	}
+}
+
+// yields reports whether one probe gives way to another. In the end it gives way to
+// none, in case the other comes from a lane that is starved, not deadlocked.
+func (w *watchman) yields(p, to probe) bool {
+	waited := p.sent - p.since
+	return to.isOlder(p) && to.sent >= p.sent-waited/2 && waited < 256*w.patience
+}
+
+func (w *watch) find(lane uint16, p probe) int {
+	return slices.IndexFunc(w.marks, func(k mark) bool { return k.lane == lane && k.origin == p.origin })
+}
+
+// awaited lists the lanes that one in the line waits for, or none if it is not stuck.
+// An output lane that is taken but has credits will soon be used, and so is no cause.
+func (w *watchman) awaited(c *labContext, r *Station, in uint16) (all []laneID) {
+	l := &r.lanes[in]
+	m := &r.first(l).message
+	var options []option
+	switch {
+	case r.isHome(m):
+	case m.isBody():
+		vc := uint8(l.out % w.vcs)
+		options = []option{{port: l.out / w.vcs, first: vc, end: vc + 1}}
+	default:
+		options = w.options(nil, c.Self(), r, in, m)
+	}
+	for _, o := range options {
+		for vc := o.first; vc < o.end; vc++ {
+			out := o.port*w.vcs + uint16(vc)
+			if r.lanes[out].credits >= w.need(o, in, out, m) {
+				return nil
+			}
+			all = append(all, idOfLane(sim.ID(r.ports[o.port].to), w.across(r, out)))
+		}
+	}
+	return all
+}
+
+func (w *watchman) echo(c *labContext, p probe, to laneID) {
+	c.SendPriority(to.router(), w.link, w.kind(echoKind), p.message(0, to.lane()))
+}
+
+func (w *watchman) echoed(c *labContext, r *Station, in uint16, p probe) {
+	i := r.watch.find(in, p)
+	if i < 0 || r.watch.marks[i].probe != p {
+		return
+	}
+	k := &r.watch.marks[i]
+	switch k.pending--; {
+	case k.pending != 0:
+	case p.origin != idOfLane(c.Self(), in):
+		w.echo(c, p, k.parent)
+	default:
+		r.watch.culprit = in + 1
+		c.Add(w.meters.deadlocks, 1)
+		w.halt(c, r)
+	}
+}
+
+func (w *watchman) halt(c *labContext, r *Station) {
+	r.halted, r.watch.haltedAt = true, c.Now()
+	for _, p := range r.ports {
+		if p.to >= 0 {
+			c.SendPriority(sim.ID(p.to), w.link, w.kind(haltKind), Message{})
+		}
+	}
+}
+
+// testify tells the monitor what each stuck lane waits for. A router that the halt
+// has not reached by the end of the run may be part of the deadlock too.
+func (w *watchman) testify(c *labContext, r *Station) {
+	for in := r.line; in != noLane; in = r.lanes[in].next {
+		if awaited := w.awaited(c, r, in); len(awaited) > 0 {
+			sim.Emit(c, w.out, wait{in, awaited[0], r.watch.culprit == in+1, r.watch.haltedAt})
+		}
+	}
+}
+
+// ending follows the waits from the first lane that found a deadlock, until they close a cycle.
+func (w *watchman) ending(t *sim.Totals) sim.Ending {
+	defer clear(w.waits)
+	if t.Count(w.meters.deadlocks) == 0 {
+		return sim.Ending{}
+	}
+	at, found := laneID(0), sim.Never
+	for id, record := range w.waits {
+		if record.origin && (record.at < found || record.at == found && id < at) {
+			at, found = id, record.at
+		}
+	}
+	var path []string
+	seen := map[laneID]int{}
+	for ; seen[at] == 0; at = w.waits[at].first {
+		path = append(path, w.laneName(at))
+		seen[at] = len(path)
+	}
+	cycle := path[seen[at]-1:]
+	return sim.Ending{Name: "deadlock", At: found, Detail: fmt.Sprintf(
+		"%d input ports wait for each other: %s -> %s", len(cycle), strings.Join(cycle, " -> "), cycle[0])}
+}
+
+func (w *watchman) laneName(id laneID) string {
+	port := int(id.lane() / w.vcs)
+	var name string
+	if w.grid {
+		name = w.portName(id.router(), port)
+	} else {
+		name = "from " + w.name(sim.ID(w.adjacent[id.router()][port]))
+	}
+	if w.vcs > 1 {
+		name += fmt.Sprint(" vc", id.lane()%w.vcs)
+	}
+	return fmt.Sprintf("%s[%s]", w.name(id.router()), name)
+}

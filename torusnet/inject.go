@@ -1,0 +1,110 @@
+package torusnet
+
+// This file is a station's traffic source and injection queue.
+
+import (
+	"math/bits"
+
+	"github.com/tramsim/tram/sim"
+)
+
+// An injection queue with no limit stores no packets. It is the stretch between
+// two copies of the generator: front has created them, and back creates each
+// again when its turn comes. So an overload takes no memory.
+type source struct {
+	front, back generator
+	queue       fifo  // if the queue has a limit
+	behind      int64 // packets that have yet to reach the injection lane
+	gauge       gauge // those, and the one in the lane until its header is granted
+	idleAt      sim.Time
+	busy        bool // a packet is in the injection lane, or has its turn booked
+
+	active bool  // it has created a packet since the warm-up
+	flits  int64 // injected since then
+}
+
+func (n *lab) bookPackets(c *labContext, r *Station) {
+	if at := r.source.front.at; at < sim.Never {
+		c.SendPriority(c.Self(), at-c.Now(), n.kind(generateKind), Message{})
+	}
+}
+
+// generate creates the packets of this cycle.
+func (n *lab) generate(c *labContext, r *Station) {
+	s := &r.source
+	for s.front.at == c.Now() {
+		if s.behind == 0 {
+			s.back = s.front
+		}
+		p, id := n.traffic.next(&s.front, n.fabric, c.Self())
+		if n.injectQueue > 0 && s.gauge.level == n.injectQueue {
+			n.noteCreated(c, r, p, id, rejected)
+			continue
+		}
+		n.noteCreated(c, r, p, id, accepted)
+		if !s.busy && s.idleAt <= c.Now() {
+			n.offer(c, r, p)
+		} else {
+			if s.behind++; n.injectQueue > 0 {
+				r.push(&s.queue, Message{packet: p}, 0)
+			}
+			n.bookOffer(c, r)
+		}
+		s.gauge.add(1, c.Now(), n.warmup)
+	}
+	n.bookPackets(c, r)
+}
+
+func (n *lab) bookOffer(c *labContext, r *Station) {
+	if s := &r.source; !s.busy && s.behind > 0 {
+		s.busy = true
+		c.SendPriority(c.Self(), s.idleAt-c.Now(), n.kind(offerKind), Message{})
+	}
+}
+
+// dequeue takes the first of the packets that are behind.
+func (n *lab) dequeue(c *labContext, r *Station) Packet {
+	s := &r.source
+	if s.behind--; n.injectQueue > 0 {
+		return r.pop(&s.queue).packet
+	}
+	p, _ := n.traffic.next(&s.back, n.fabric, c.Self())
+	return p
+}
+
+// offer puts a packet in the injection lane.
+func (n *lab) offer(c *labContext, r *Station, p Packet) {
+	via := r.place
+	if n.valiant && p.goal() != r.place {
+		// The generator began as a copy of this stream. The odd factor brings up other bits.
+		id, _ := bits.Mul64(c.Rand().Uint64()*0x9e3779b97f4a7c15, uint64(n.routers))
+		via = n.placeOf(sim.ID(id))
+	}
+	m := Message{packet: p, trip: uint64(via) << 32}
+	if via == r.place {
+		m.wire = secondLegFlag
+	}
+	r.source.busy = true
+	r.push(&r.lanes[r.injection()].buffer, m, uint16(p.flits()))
+	n.present(c, r, r.injection())
+}
+
+// granted notes that a header has been given its output lane.
+func (n *lab) granted(c *labContext, r *Station, in, out uint16, m *Message) {
+	if in == r.injection() {
+		m.trip |= uint64(uint32(c.Now()))
+		r.source.gauge.add(-1, c.Now(), n.warmup)
+		if c.Now() >= n.warmup {
+			r.source.flits += int64(m.packet.flits())
+		}
+	}
+	if n.hopLog != nil {
+		n.noteHop(c, r, *m, grantedStep, out)
+	}
+}
+
+// injected frees the injection lane, whose last flits take some cycles to leave.
+func (n *lab) injected(c *labContext, r *Station, cycles sim.Time) {
+	r.source.idleAt, r.source.busy = c.Now()+cycles, false
+	n.bookOffer(c, r)
+}

@@ -1,0 +1,109 @@
+package torusnet
+
+// This file is the input-buffered router.
+//
+// Flits and credits travel in bursts, one a cycle, and an event stands for a whole
+// burst at the time of its first. The receiver may count them all at once: it
+// uses at most one a cycle, so each has come by the time that it is used. A hop
+// that meets no contention thus takes two events, however long the packet.
+
+import "github.com/tramsim/tram/sim"
+
+// forward sends a burst from the front of a lane if it can. If not, a wake-up is
+// booked, or the credit that will book one is marked as wanted.
+func (n *lab) forward(c *labContext, r *Station, in uint16) bool {
+	l, now := &r.lanes[in], c.Now()
+	from, s := &r.ports[l.port], r.first(l)
+	if from.inFree > now {
+		n.wake(c, r, from.inFree)
+		return false
+	}
+	out, ok := n.outputOf(c, r, in, &s.message)
+	if !ok {
+		return false
+	}
+	if l.left == 0 {
+		l.left, l.out = uint16(s.message.packet.flits()), out
+		n.granted(c, r, in, out, &s.message)
+	}
+	o := &r.lanes[out]
+	to, count, cost := &r.ports[o.port], s.flits, n.cost(&s.message)
+	if n.wormhole {
+		count = uint16(min(int32(count), o.credits))
+		cost = count
+	}
+	m, cycles := s.message, sim.Time(count)
+	s.flits, l.left, from.inFree = s.flits-count, l.left-count, now+cycles
+	n.occupy(to, now, cycles)
+
+	if out != r.injection() {
+		o.credits, o.taken = o.credits-int32(cost), l.left > 0
+		delay := n.hop
+		if n.storeAndForward {
+			delay += cycles - 1
+		}
+		c.SendPriority(sim.ID(to.to), delay, n.arrivalKind(o.port), m.onto(n.across(r, out), count))
+	} else if l.left == 0 {
+		c.SendPriority(c.Self(), cycles, n.kind(deliverKind), m)
+	}
+	if in != r.injection() {
+		l.gauge.add(-int32(count), now, n.warmup)
+		c.SendPriority(sim.ID(from.from), n.link, n.kind(creditKind), signal(n.across(r, in), cost))
+	} else if l.left == 0 {
+		n.injected(c, r, cycles)
+	}
+
+	if l.left > 0 {
+		s.message.wire |= bodyFlag
+	} else {
+		r.pop(&l.buffer)
+	}
+	// The end of a long packet frees a lane that others may have been refused.
+	if r.canSend(l) || m.isBody() && l.left == 0 && r.line != noLane {
+		n.wake(c, r, now+cycles)
+	}
+	return true
+}
+
+// outputOf returns the lane through which the front of another can leave now.
+func (n *lab) outputOf(c *labContext, r *Station, in uint16, m *Message) (out uint16, ok bool) {
+	switch {
+	case m.isBody():
+		out = r.lanes[in].out
+	case r.isHome(m):
+		out = r.injection()
+	default:
+		return n.choose(c, r, in, m)
+	}
+	o := &r.lanes[out]
+	switch p := &r.ports[o.port]; {
+	case o.credits == 0:
+		p.wanted = true
+	case p.outFree > c.Now():
+		n.wake(c, r, p.outFree)
+	default:
+		return out, true
+	}
+	return 0, false
+}
+
+// credit comes last in a cycle, so that all those of one cycle are there when the
+// next begins and the arbiter can be fair.
+func (n *lab) credit(c *labContext, r *Station, m Message) {
+	l := &r.lanes[m.lane()]
+	l.credits += int32(m.count())
+	if p := &r.ports[l.port]; p.wanted {
+		if p.wanted = false; r.line != noLane {
+			n.wake(c, r, c.Now()+1)
+		}
+	}
+}
+
+// wake makes sure that the arbiter runs at some later cycle, or sooner, when those
+// who still wait will ask again. A wake-up that is not needed changes nothing.
+func (n *lab) wake(c *labContext, r *Station, at sim.Time) {
+	if r.wakeAt <= c.Now() || at < r.wakeAt {
+		r.wakeAt = at
+		c.SendPriority(c.Self(), at-c.Now(), 0, Message{})
+	}
+}

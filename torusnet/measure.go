@@ -1,0 +1,197 @@
+package torusnet
+
+// This file measures a run of NewLab's model, by the rules of figures.go.
+
+import (
+	"slices"
+
+	"github.com/tramsim/tram/sim"
+)
+
+type labMeters struct {
+	meters
+	offered, cycles, deadlocks sim.Counter
+	wait, network              sim.Histogram
+	sent, sentSquared          sim.Histogram // by source
+	links                      sim.Histogram
+}
+
+func newLabMeters(l *sim.Ledger) labMeters {
+	return labMeters{
+		meters: newMeters(l), offered: l.Counter("flits created"), cycles: l.Counter("router cycles"), deadlocks: l.Counter("deadlocks"),
+		wait: l.Histogram("source wait"), network: l.Histogram("network time"),
+		sent: l.Histogram("flits sent"), sentSquared: l.Histogram("flits sent, squared"), links: l.Histogram("link utilization"),
+	}
+}
+
+// Histograms hold integers, so utilization is counted in these parts.
+const wholeLink = 1_000_000
+
+func (n *lab) noteCreated(c *labContext, r *Station, p Packet, id int64, what uint8) {
+	if c.Now() >= n.warmup {
+		r.source.active = true
+		c.Add(n.meters.generated, 1)
+		c.Add(n.meters.offered, int64(p.flits()))
+		if what == rejected {
+			c.Add(n.meters.rejected, 1)
+		}
+	}
+	if n.log != nil {
+		sim.Emit(c, *n.log, note{what: what, packet: p, number: id})
+	}
+	if n.hopLog != nil {
+		sim.Emit(c, *n.hopLog, hopNote{packet: p, id: id, step: createdStep + what - accepted, other: nowhere})
+	}
+}
+
+func (n *lab) noteDelivered(c *labContext, m Message) {
+	p, now := m.packet, c.Now()
+	if now >= n.warmup {
+		c.Add(n.meters.flits, int64(p.flits()))
+	}
+	if created := p.created(now); created >= n.warmup {
+		c.Observe(n.meters.latency, int64(now-created))
+		c.Observe(n.meters.network, m.networkTime(now))
+		c.Observe(n.meters.wait, int64(now-created)-m.networkTime(now))
+		c.Add(n.meters.hops, m.hops())
+		c.Add(n.meters.unloaded, n.unloaded(m.hops(), int64(p.flits())))
+	}
+	if n.log != nil {
+		sim.Emit(c, *n.log, note{what: delivered, packet: p, number: m.hops()})
+	}
+	if n.hopLog != nil {
+		sim.Emit(c, *n.hopLog, hopNote{packet: p, step: deliveredStep, other: nowhere})
+	}
+}
+
+// unloaded is the latency of a packet that meets no other.
+func (n *lab) unloaded(hops, flits int64) int64 {
+	latency := hops*int64(n.hop) + flits
+	if n.storeAndForward {
+		latency += hops * (flits - 1)
+	}
+	if room := int64(n.room); n.wormhole && hops > 0 && flits > room {
+		latency += (flits - 1) / room * max(int64(n.hop+n.link)+1-room, 0) // the wait for credits
+	}
+	return latency
+}
+
+func (n *lab) noteInFlight(c *labContext, m Message) {
+	if m.packet.created(c.Now()) >= n.warmup {
+		c.Add(n.meters.inFlight, 1)
+	}
+	if n.log != nil {
+		sim.Emit(c, *n.log, note{what: stranded, packet: m.packet, number: m.hops()})
+	}
+}
+
+// A packet that is spread over several routers is counted where its header is.
+func (n *lab) unfinished(c *labContext, _ *Station, m Message) {
+	if kind := c.Priority(); kind == n.kind(deliverKind) || kind >= n.portKinds && kind < 2*n.portKinds && !m.isBody() {
+		n.noteInFlight(c, m)
+	}
+}
+
+func (n *lab) finish(c *labContext, r *Station) {
+	stored := func(q fifo) {
+		for i := q.head; i != 0; i = r.slots[i].next {
+			if m := &r.slots[i].message; !m.isBody() || r.isHome(m) {
+				n.noteInFlight(c, *m)
+			}
+		}
+	}
+	for i := range r.lanes {
+		stored(r.lanes[i].buffer)
+		stored(r.lanes[i].queue)
+	}
+	for r.source.behind > 0 {
+		n.noteInFlight(c, Message{packet: n.dequeue(c, r)})
+	}
+	if trace := n.traffic.trace; trace != nil && n.log != nil {
+		for _, id := range trace.from(c.Self())[r.source.front.row:] {
+			sim.Emit(c, *n.log, note{what: unborn, number: int64(id)})
+		}
+	}
+	end := c.Now()
+	if r.halted {
+		end = r.watch.haltedAt + 1
+	}
+	n.readGauges(c, r, end)
+	if n.watchman != nil {
+		n.watchman.testify(c, r)
+	}
+}
+
+func (n *lab) readGauges(c *labContext, r *Station, end sim.Time) {
+	m, cycles := &n.meters, int64(max(end-n.warmup, 0))
+	c.Add(m.cycles, cycles)
+	survey := func(u usageNote) {
+		if n.usage != nil {
+			u.cycles = max(cycles, 1)
+			sim.Emit(c, *n.usage, u)
+		}
+	}
+	for i, p := range r.ports {
+		if p.to >= 0 {
+			// Some of the flits that the port was given are still to go.
+			flits := min(max(p.flits-int64(max(p.outFree-max(end, n.warmup), 0)), 0), cycles)
+			c.Observe(m.links, int64(wholeLink*float64(flits)/float64(max(cycles, 1))))
+			survey(usageNote{isLink: true, port: i, other: sim.ID(p.to), sum: flits})
+		}
+	}
+	for i, l := range r.lanes[:r.injection()] {
+		other := r.ports[l.port].to
+		if n.input {
+			other = r.ports[l.port].from
+		}
+		if other >= 0 {
+			area, peak := l.gauge.read(end, n.warmup)
+			c.Add(m.transitArea, area)
+			c.Observe(m.transitMax, peak)
+			survey(usageNote{port: int(l.port), vc: i % int(n.vcs), other: sim.ID(other), sum: area, peak: peak})
+		}
+	}
+	area, peak := r.source.gauge.read(end, n.warmup)
+	c.Add(m.sourceArea, area)
+	c.Observe(m.sourceMax, peak)
+	survey(usageNote{other: nowhere, sum: area, peak: peak})
+	if r.source.active {
+		sent := min(r.source.flits, 3e9) // whose square fits
+		c.Observe(m.sent, sent)
+		c.Observe(m.sentSquared, sent*sent)
+	}
+}
+
+func (n *lab) report(t *sim.Totals) []sim.Figure {
+	m := &n.meters
+	b := basis{
+		offered: t.Count(m.offered), routerCycles: float64(max(t.Count(m.cycles), 1)), queueUnit: "packets",
+		queues: float64(t.Distribution(m.transitMax).Count()) / float64(n.routers), deadlocked: t.Count(m.deadlocks) > 0,
+	}
+	if n.input {
+		b.queueUnit = "flits"
+	}
+	figures := m.figures(t, b)
+	// Here each packet carries its own split, which replaces the estimate.
+	split := func(name string, h sim.Histogram) {
+		d, i := t.Distribution(h), slices.IndexFunc(figures, func(f sim.Figure) bool { return f.Name == name+"_mean" })
+		figures = slices.Replace(figures, i, i+1,
+			sim.Figure{Name: name + "_mean", Value: d.Mean(), Unit: "cycles"},
+			sim.Figure{Name: name + "_p50", Value: float64(d.Quantile(0.5)), Unit: "cycles"},
+			sim.Figure{Name: name + "_p99", Value: float64(d.Quantile(0.99)), Unit: "cycles"})
+	}
+	split("source_wait", m.wait)
+	split("network_time", m.network)
+
+	sent, links, fairness := t.Distribution(m.sent), t.Distribution(m.links), 1.0
+	if sent.Sum() > 0 {
+		fairness = sent.Mean() * sent.Mean() / t.Distribution(m.sentSquared).Mean() // Jain's index
+	}
+	cycles := b.routerCycles / float64(n.routers)
+	return append(figures,
+		sim.Figure{Name: "fairness", Value: fairness},
+		sim.Figure{Name: "source_rate_min", Value: float64(sent.Min()) / cycles, Unit: "flits per cycle"},
+		sim.Figure{Name: "source_rate_max", Value: float64(sent.Max()) / cycles, Unit: "flits per cycle"},
+		sim.Figure{Name: "link_utilization_mean", Value: links.Mean() / wholeLink, Unit: "flits per cycle"},
+		sim.Figure{Name: "link_utilization_max", Value: float64(links.Max()) / wholeLink, Unit: "flits per cycle"})
+}

@@ -1,0 +1,182 @@
+package torusnet
+
+// This file decides when a router creates packets, and how long they are.
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tramsim/tram/sim"
+)
+
+const poisson, bernoulli, onOff = "poisson", "bernoulli", "on-off"
+
+// Length is one of several packet lengths. Its share of the packets is in
+// proportion to its Weight.
+type Length struct {
+	Flits  int
+	Weight float64
+}
+
+type traffic struct {
+	trace   *schedule
+	pattern Pattern
+	flits   uint16
+	mix     []Length // with the weights summed from the first, and ending in 1
+	longest int
+
+	process string
+	gap     float64 // the mean cycles between a router's packets; 0 if it creates none
+
+	// A Bernoulli gap is geometric, which is an exponential one rounded up.
+	// An on-off gap is exponential with one of two means (Kuczura, 1973), so a
+	// source needs no memory of its bursts, and a long silence costs nothing.
+	short, long         float64
+	isShort, firstShort float64 // the chances of a short gap, and of starting in one
+}
+
+// The comparisons are written so that NaN fails them.
+func newTraffic(c Config, f *fabric) (t *traffic, err error) {
+	t = &traffic{flits: uint16(c.Flits), longest: c.Flits, process: cmp.Or(c.Process, poisson)}
+	if err := oneOf("process", c.Process, poisson, bernoulli, onOff); err != nil {
+		return nil, err
+	}
+	rate := c.Rate
+	if rate == 0 && c.Load != 0 && c.Trace == nil {
+		divisor := f.capacity()
+		if rate = c.Load / divisor; !(rate >= 0 && rate <= maxRate) {
+			return nil, fmt.Errorf("load is %v; it must be from 0 to %.0f on this network", c.Load, maxRate*divisor)
+		}
+	}
+	if !(rate >= 0 && rate <= maxRate) {
+		return nil, fmt.Errorf("rate is %v; it must be from 0 to %d flits per router per cycle", c.Rate, maxRate)
+	}
+	if c.Trace != nil {
+		t.trace, t.longest = newSchedule(c.Trace, f.routers), 1
+		for _, row := range c.Trace {
+			t.longest = max(t.longest, cmp.Or(row.Flits, c.Flits))
+		}
+		return t, nil
+	}
+	if t.pattern, err = newPattern(c, f); err != nil {
+		return nil, err
+	}
+	mean, err := t.setMix(c)
+	if err != nil || rate == 0 {
+		return t, err
+	}
+	t.gap = min(mean/rate, 1e300)
+	return t, t.setProcess(c)
+}
+
+func (t *traffic) setMix(c Config) (mean float64, err error) {
+	if len(c.Mix) == 0 {
+		return float64(c.Flits), nil
+	}
+	t.mix, t.longest = slices.Clone(c.Mix), 1
+	sum := 0.0
+	for i, l := range c.Mix {
+		if l.Flits < 1 || l.Flits > maxFlits {
+			return 0, badFlits(int64(l.Flits))
+		}
+		if !(l.Weight > 0 && l.Weight <= 1e15) {
+			return 0, fmt.Errorf("the weight of %d-flit packets is %v; it must be above 0, up to 1e15", l.Flits, l.Weight)
+		}
+		sum, mean = sum+l.Weight, mean+float64(l.Weight*float64(l.Flits))
+		t.mix[i].Weight, t.longest = sum, max(t.longest, l.Flits)
+	}
+	for i := range t.mix {
+		t.mix[i].Weight /= sum
+	}
+	return mean / sum, nil
+}
+
+// The conversions forbid a fused multiply-add, which only some processors have.
+func (t *traffic) setProcess(c Config) error {
+	switch {
+	case t.process == bernoulli && t.gap < 1:
+		return fmt.Errorf("a bernoulli source creates at most one packet a cycle, and this traffic needs %.4g", 1/t.gap)
+	case t.process == bernoulli:
+		t.short = -1 / math.Log1p(-1/t.gap)
+	case t.process != onOff:
+	case !(c.Burst >= 1 && c.Burst <= maxCycle):
+		return fmt.Errorf("burst is %v; it must be from 1 to %d cycles", c.Burst, maxCycle)
+	case !(c.Duty >= 1e-6 && c.Duty < 1):
+		return fmt.Errorf("duty is %v; it must be at least 0.000001 and below 1", c.Duty)
+	default:
+		sending, stopping := 1/(min(t.gap, 1e100)*c.Duty), 1/c.Burst
+		starting := stopping * c.Duty / (1 - c.Duty)
+		sum, skew := sending+stopping+starting, sending+stopping-starting
+		fast := (sum + math.Sqrt(float64(skew*skew)+float64(4*stopping*starting))) / 2
+		slow := sending * starting / fast
+		t.short, t.long, t.isShort = 1/fast, 1/slow, (sending-slow)/(fast-slow)
+		t.firstShort = t.isShort * t.short / t.gap
+	}
+	return nil
+}
+
+// A generator is a position in one router's endless list of packets. A copy
+// gives the same packets again.
+type generator struct {
+	rand   sim.Rand
+	at     sim.Time // when the next packet is created, or Never
+	phase  float64  // and the fraction of that cycle
+	row    uint32   // its place among the router's rows of a trace
+	serial uint16
+}
+
+func (t *traffic) start(src sim.ID, r sim.Rand) generator {
+	g := generator{rand: r}
+	if t.process == bernoulli {
+		g.at = -1
+	}
+	t.advance(&g, src, t.firstShort)
+	return g
+}
+
+// next returns the packet that is due at g.at, with its ID, and moves on.
+func (t *traffic) next(g *generator, f *fabric, src sim.ID) (p Packet, id int64) {
+	dst, flits, id := src, t.flits, int64(nextID)
+	if t.trace != nil {
+		id = int64(t.trace.from(src)[g.row])
+		dst, flits = t.trace.rows[id].Dst, cmp.Or(uint16(t.trace.rows[id].Flits), flits)
+		g.row++
+	} else if dst = t.pattern(src, &g.rand); t.mix != nil {
+		u := g.rand.Float64()
+		flits = uint16(t.mix[slices.IndexFunc(t.mix, func(l Length) bool { return u < l.Weight })].Flits)
+	}
+	p = newPacket(g.at, src, f.placeOf(dst), flits, g.serial)
+	g.serial++
+	t.advance(g, src, t.isShort)
+	return p, id
+}
+
+func (t *traffic) advance(g *generator, src sim.ID, isShort float64) {
+	if t.gap == 0 {
+		if g.at = sim.Never; t.trace != nil && int(g.row) < len(t.trace.from(src)) {
+			g.at = t.trace.rows[t.trace.from(src)[g.row]].Cycle
+		}
+		return
+	}
+	mean := t.gap
+	switch t.process {
+	case bernoulli:
+		mean, g.phase = t.short, 1
+	case onOff:
+		if mean = t.long; g.rand.Float64() < isShort {
+			mean = t.short
+		}
+	}
+	g.at += min(tick(&g.phase, mean, &g.rand), sim.Never-g.at)
+}
+
+// tick moves a clock on by an exponential gap, and returns the whole cycles that
+// pass. The fraction is kept, as rounding gaps biases the load.
+func tick(phase *float64, mean float64, r *sim.Rand) sim.Time {
+	clock := min(*phase+float64(mean*r.ExpFloat64()), float64(sim.Never))
+	cycles := sim.Time(clock)
+	*phase = clock - float64(cycles)
+	return cycles
+}
