@@ -9,6 +9,56 @@ package torusnet
 
 import "github.com/tramsim/tram/sim"
 
+// passThrough is a short cut for the commonest hop of dimension order: a whole
+// packet finds its buffer empty and can go straight on. If so it does just what
+// arrive and forward would, but stores nothing.
+func (n *lab) passThrough(c *labContext, r *Station, m Message) bool {
+	in, flits, now := m.lane(), m.packet.flits(), c.Now()
+	l := &r.lanes[in]
+	p := &r.ports[l.port]
+	if (m.packet.goal()^r.place)&n.directions[l.port%maxPorts].mask == 0 || l.buffer.head != 0 ||
+		sim.Time(m.count()) != flits || max(p.inFree, p.outFree) > now {
+		return false
+	}
+	out, cost := in, n.cost(&m)
+	if n.hasChoice {
+		out = n.straightOn(r, in, int32(cost))
+	}
+	o := &r.lanes[out]
+	if o.taken || o.credits < int32(cost) {
+		return false
+	}
+	o.credits -= int32(cost)
+	p.inFree = now + flits
+	n.occupy(p, now, flits)
+	m.wire += oneHop
+	c.SendPriority(sim.ID(p.to), n.hop, c.Priority(), m.onto(out, uint16(flits)))
+	c.SendPriority(sim.ID(p.from), n.link, n.kind(creditKind), signal(in, cost))
+	return true
+}
+
+// straightOn is the lane that choose would give a packet that keeps its direction,
+// if that lane has room for the whole of it.
+func (n *lab) straightOn(r *Station, in uint16, cost int32) (out uint16) {
+	port := r.lanes[in].port
+	first, end, ring := port*n.vcs, (port+1)*n.vcs, n.isRing(uint8(port))
+	if half := first + n.vcs/2; n.dateline && ring && in < half {
+		end = half
+	} else if n.dateline && ring {
+		first = half
+	}
+	if n.bubble && ring {
+		cost *= 2 // for any lane but its own
+	}
+	out, most := in, int32(0)
+	for i := first; i < end; i++ {
+		if l := &r.lanes[i]; l.credits > most && !l.taken && (i == in || l.credits >= cost) {
+			out, most = i, l.credits
+		}
+	}
+	return out
+}
+
 // forward sends a burst from the front of a lane if it can. If not, a wake-up is
 // booked, or the credit that will book one is marked as wanted.
 func (n *lab) forward(c *labContext, r *Station, in uint16) bool {
@@ -92,10 +142,9 @@ func (n *lab) outputOf(c *labContext, r *Station, in uint16, m *Message) (out ui
 func (n *lab) credit(c *labContext, r *Station, m Message) {
 	l := &r.lanes[m.lane()]
 	l.credits += int32(m.count())
-	if p := &r.ports[l.port]; p.wanted {
-		if p.wanted = false; r.line != noLane {
-			n.wake(c, r, c.Now()+1)
-		}
+	if r.line != noLane && r.ports[l.port].wanted {
+		r.ports[l.port].wanted = false
+		n.wake(c, r, c.Now()+1)
 	}
 }
 

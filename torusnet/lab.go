@@ -23,6 +23,9 @@ type lab struct {
 
 	input, wormhole, storeAndForward, oldestFirst bool
 
+	express   bool // passThrough applies
+	hasChoice bool // and a packet that goes straight on may change its lane
+
 	room        int32    // of a lane: flits in the input router, packets in the output router
 	charge      uint16   // the room that a packet takes, if that is not its length
 	hop, link   sim.Time // the cycles that a header takes to the next router, and a credit back
@@ -84,6 +87,8 @@ func NewLab(c Config) (model sim.Model[Station, Message], err error) {
 		return model, fmt.Errorf("the network has %d virtual channels in all; the limit is %d", lanes, maxLanes)
 	}
 	n.rules = newRules(d, f)
+	n.express = n.input && d.Routing == dor && !n.storeAndForward && c.HopLog == nil
+	n.hasChoice = d.VCs > d.escapeVCs() || n.dateline && f.wraps != 1<<len(f.sides)-1
 	if err := n.connect(c, ledger); err != nil {
 		return model, err
 	}
@@ -165,7 +170,9 @@ func (n *lab) handler() func(*labContext, *Station, Message) {
 		case kind < n.portKinds:
 			n.release(c, r, m.lane())
 		case kind < 2*n.portKinds:
-			n.arrive(c, r, m)
+			if !n.express || !n.passThrough(c, r, m) {
+				n.arrive(c, r, m)
+			}
 		case kind == n.kind(creditKind):
 			n.credit(c, r, m)
 		case kind == n.kind(offerKind):

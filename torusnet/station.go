@@ -4,13 +4,15 @@ import "github.com/tramsim/tram/sim"
 
 // Station is the state of one router of NewLab's model.
 type Station struct {
-	ports  []port // the last is the router's own: injection and consumption
+	// These share a cache line with what the kernel keeps, and are all that a credit needs.
 	lanes  []lane // for each port its virtual channels; the last port has one
-	slots  []slot // every packet that is stored here; the first is not used
 	place  place
-	spare  uint32 // the first unused slot, or 0
 	line   uint16 // the first of the lanes that have flits to send, in the arbiter's order
 	halted bool
+
+	ports  []port   // the last is the router's own: injection and consumption
+	slots  []slot   // every packet that is stored here; the first is not used
+	spare  uint32   // the first unused slot, or 0
 	wakeAt sim.Time // the earliest wake-up that is booked, if in the future
 
 	source source
