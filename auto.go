@@ -42,7 +42,7 @@ var (
 )
 
 func (s *Simulation) runAuto(ctx context.Context, o Options) (*Result, error) {
-	if o.Machine.Len() > 1 || o.LPs > 1 {
+	if o.Machine.Len() > 1 || o.LPs > 1 || o.Machine.Host(0) != "" {
 		p, err := s.prepareParallel(o, new(int64), o.watcher())
 		if err != nil {
 			return nil, err

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/sync/engine"
 	"github.com/tramsim/tram/topologies"
@@ -63,7 +65,8 @@ type Options struct {
 
 	// Kernel is Auto if empty.
 	Kernel Kernel
-	// Machine is the graph of nodes. Nil means one node, with no sockets.
+	// Machine is the graph of nodes. Nil means one node, with no sockets; or, with a
+	// Recipe under srun or mpirun, the tasks, fully connected.
 	Machine *topologies.Graph
 	// LPs is the number of LPs on each node. Zero means one, or under Auto, its choice.
 	LPs int
@@ -79,6 +82,8 @@ type Options struct {
 	// which must call [ServeIfWorker] and builds the model again from the recipe.
 	// Otherwise the nodes run inside this process, still linked by TCP.
 	Recipe []byte
+	// Cluster says how worker processes are reached and watched.
+	Cluster node.Cluster
 
 	// Timeline records each LP's progress in [Result.Timelines]. It costs nothing
 	// for each event.
@@ -96,6 +101,11 @@ func (o Options) complete() (_ Options, err error) {
 	if o.Kernel, err = ParseKernel(string(cmp.Or(o.Kernel, Auto))); err != nil {
 		return o, &InputError{err}
 	}
+	if o.Machine == nil && o.Recipe != nil {
+		if o.Machine, err = topologies.Parse(strconv.Itoa(node.Tasks())); err != nil {
+			return o, &InputError{err}
+		}
+	}
 	if o.Machine == nil {
 		o.Machine = oneNode()
 	}
@@ -107,8 +117,10 @@ func (o Options) complete() (_ Options, err error) {
 		err = fmt.Errorf("the work in each event is %v; it must be from 0 to an hour", o.Work)
 	case o.LPs < 0 || o.LPs > maxLPs/max(nodes, 1):
 		err = fmt.Errorf("%d LPs on each of %d nodes: a run has from 1 to %d in all", o.LPs, nodes, maxLPs)
+	case o.Kernel != Seq && o.Recipe != nil && nodes > 1:
+		err = node.Config{Machine: o.Machine, Processes: true, Cluster: o.Cluster}.Check()
 	default:
-		err = o.Machine.CheckMachine()
+		err = cmp.Or(o.Machine.CheckMachine(), o.Cluster.Check())
 	}
 	if err != nil {
 		return o, &InputError{err}

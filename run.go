@@ -86,13 +86,14 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 	}
 	config := node.Config{
 		Machine:   p.Machine,
-		Processes: p.Recipe != nil && p.Machine.Len() > 1,
+		Processes: p.Recipe != nil,
+		Cluster:   p.Cluster,
 		Program: func(ctx context.Context, n *node.Node) error {
 			return engine.Work(ctx, s.model, plan, hostOf(n))
 		},
 		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
 	}
-	if config.Processes {
+	if config.HasWorkers() {
 		if config.Input, err = msgpack.Marshal(orders{p.Recipe, plan, p.WorkerProfile != nil}); err != nil {
 			return nil, err
 		}

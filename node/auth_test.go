@@ -11,13 +11,15 @@ import (
 	. "github.com/onsi/gomega"
 )
 
+func (g *gate) addr() string { return g.listener.Addr().String() }
+
 var _ = Describe("a gate", func() {
 	const self = 3
 	key := secret{1}
 	var g *gate
 	BeforeEach(func() {
 		var err error
-		g, err = openGate(key, self)
+		g, err = openGate(key, self, loopbackHost)
 		Expect(err).NotTo(HaveOccurred())
 		DeferCleanup(g.close)
 	})
@@ -49,7 +51,7 @@ var _ = Describe("a gate", func() {
 		Expect(g.guests).NotTo(Receive())
 	})
 
-	It("drops garbage, having said nothing but a fresh nonce", func() {
+	It("refuses garbage, having said nothing else but a fresh nonce", func() {
 		var heard [2][]byte
 		for i := range heard {
 			conn := stranger()
@@ -57,7 +59,7 @@ var _ = Describe("a gate", func() {
 			Expect(err).NotTo(HaveOccurred())
 			heard[i], err = io.ReadAll(conn)
 			Expect(err).NotTo(HaveOccurred())
-			Expect(heard[i]).To(HaveLen(nonceSize))
+			Expect(string(heard[i][nonceSize:])).To(Equal(refusal))
 		}
 		Expect(heard[0]).NotTo(Equal(heard[1]))
 		Expect(g.guests).NotTo(Receive())
@@ -76,10 +78,10 @@ var _ = Describe("a dialer", func() {
 	It("does not trust a listener that echoes its proof", func() {
 		near, far := pipe()
 		go func() {
-			answer := make([]byte, idSize+nonceSize+proofSize)
+			answer := make([]byte, len(password)+idSize+nonceSize+proofSize)
 			_, _ = far.Write(make([]byte, nonceSize))
 			_, _ = io.ReadFull(far, answer)
-			_, _ = far.Write(answer[idSize+nonceSize:])
+			_, _ = far.Write(answer[len(answer)-proofSize:])
 		}()
 		Expect(secret{1}.introduce(near, 1, 0)).To(MatchError(errWrongSecret))
 	})

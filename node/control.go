@@ -10,6 +10,8 @@ import (
 	"sync"
 
 	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/tramsim/tram/internal/underlay"
 )
 
 // A kind is a type of message on the control connection between the monitor
@@ -18,7 +20,7 @@ import (
 type kind uint8
 
 const (
-	kindHello  kind = iota // up: the address of the node's gate
+	kindHello  kind = iota // up: a hello
 	kindSetup              // down: a setup
 	kindInput              // down: Config.Input
 	kindReady              // up: the node's links are wired
@@ -29,17 +31,23 @@ const (
 	kindStats              // up: a router.Stats
 	kindFailed             // up, at any time: the text of the node's own error
 	kindCutOff             // up, at any time: the same for a lost link, which is most likely another's fault
+
+	// The rest travel on the connections for beats and to tasks.
+	kindBeat   // down, and up in answer: the neighbours that the node has not heard
+	kindPause  // down: the monitor is being suspended
+	kindResume // down: it no longer is
+	kindLaunch // down: an errand
+	kindKill   // down: an errand
+	kindEnded  // up: an errand
 )
 
 // A setup tells a node its surroundings.
 type setup struct {
 	Machine []byte
 	Gates   []string // by node
-	Cores   float64
-	Spin    bool
+	Cores   []float64
+	Spin    []bool
 }
-
-func (s setup) procs() int { return max(1, int(s.Cores)) }
 
 type message struct {
 	kind kind
@@ -70,7 +78,7 @@ func newControl(conn net.Conn) *control {
 	return &control{conn: conn, r: r, dec: msgpack.NewDecoder(r), w: w, enc: msgpack.NewEncoder(w)}
 }
 
-func (c *control) close() { _ = c.conn.Close() }
+func (c *control) close() { _ = underlay.Close(c.conn) }
 
 func (c *control) send(k kind, body []byte) error {
 	c.mu.Lock()
@@ -131,7 +139,7 @@ func (c *control) chunkHeader() (k kind, size, rest int, err error) {
 	if size, err = c.dec.DecodeBytesLen(); err != nil {
 		return 0, 0, 0, err
 	}
-	if code > uint64(kindCutOff) || size < 0 || size > maxChunk || follow > math.MaxInt {
+	if code > uint64(kindEnded) || size < 0 || size > maxChunk || follow > math.MaxInt {
 		return 0, 0, 0, fmt.Errorf("malformed control message: kind %d, a chunk of %d bytes and %d to follow", code, size, follow)
 	}
 	return kind(code), size, int(follow), nil

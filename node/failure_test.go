@@ -35,6 +35,34 @@ func (t *trial) signalWorker(id int, sig syscall.Signal) {
 	Expect(syscall.Kill(pid, sig)).To(Succeed())
 }
 
+// startMonitor starts playMonitor in a process group of its own, and returns once
+// its workers run. They inherit the pipe, so its end means that they have all gone.
+func startMonitor(ctx context.Context) (*exec.Cmd, *os.File) {
+	GinkgoHelper()
+	r, w, err := os.Pipe()
+	Expect(err).NotTo(HaveOccurred())
+	DeferCleanup(r.Close)
+	monitor := playing(ctx, "monitor")
+	monitor.Stdout, monitor.Stderr = w, w
+	monitor.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	Expect(monitor.Start()).To(Succeed())
+	Expect(w.Close()).To(Succeed())
+	output := bufio.NewReader(r)
+	for range 3 {
+		Expect(output.ReadString('\n')).To(MatchRegexp(`^\d+\n$`))
+	}
+	return monitor, r
+}
+
+func playing(ctx context.Context, role string, env ...string) *exec.Cmd {
+	GinkgoHelper()
+	self, err := os.Executable()
+	Expect(err).NotTo(HaveOccurred())
+	cmd := exec.CommandContext(ctx, self)
+	cmd.Env = append(append(os.Environ(), roleVariable+"="+role), env...)
+	return cmd
+}
+
 var _ = Describe("worker processes", func() {
 	DescribeTable("end the run when one is killed, which is named rather than its neighbours", func(ctx context.Context, part string, victim int) {
 		t := newTrial("line:4", true, job{Name: part})
@@ -47,6 +75,7 @@ var _ = Describe("worker processes", func() {
 		Expect(time.Since(when)).To(BeNumerically("<", promised))
 		Expect(err).To(MatchError(fmt.Sprintf("node %d: its worker process died (signal: killed)", victim)))
 		Expect(culprit(err)).To(Equal(victim))
+		Expect(err).To(MatchError(node.ErrLost))
 	}, Entry(nil, "block", 0), Entry(nil, "block", 2), Entry(nil, "loop", 3))
 
 	It("name one that is killed during the boot", func(ctx context.Context) {
@@ -60,12 +89,13 @@ var _ = Describe("worker processes", func() {
 		Expect(err).To(MatchError("node 1: it exited before the run was over"))
 	})
 
-	It("ignore an interrupt", func(ctx context.Context) {
+	It("leave an interrupt or a request to terminate to the monitor", func(ctx context.Context) {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
 		t := newTrial("line:2", true, job{Name: "block"})
 		t.onceAllReported(func() {
 			t.signalWorker(1, syscall.SIGINT)
+			t.signalWorker(0, syscall.SIGTERM)
 			time.AfterFunc(200*time.Millisecond, cancel)
 		})
 		Expect(t.run(ctx)).Error().To(BeIdenticalTo(context.Canceled))
@@ -82,24 +112,9 @@ var _ = Describe("worker processes", func() {
 	)
 
 	DescribeTable("do not outlive the monitor, even if stuck in a loop", func(ctx context.Context, sig syscall.Signal) {
-		self, err := os.Executable()
-		Expect(err).NotTo(HaveOccurred())
-		// The workers inherit the pipe, so its end means that they have all gone.
-		r, w, err := os.Pipe()
-		Expect(err).NotTo(HaveOccurred())
-		DeferCleanup(r.Close)
-		monitor := exec.CommandContext(ctx, self)
-		monitor.Env = append(os.Environ(), roleVariable+"=monitor")
-		monitor.Stdout, monitor.Stderr = w, w
-		Expect(monitor.Start()).To(Succeed())
-		Expect(w.Close()).To(Succeed())
-
-		output := bufio.NewReader(r)
-		for range 3 {
-			Expect(output.ReadString('\n')).To(MatchRegexp(`^\d+\n$`))
-		}
+		monitor, output := startMonitor(ctx)
 		Expect(monitor.Process.Signal(sig)).To(Succeed())
-		Expect(r.SetReadDeadline(time.Now().Add(promised))).To(Succeed())
+		Expect(output.SetReadDeadline(time.Now().Add(promised))).To(Succeed())
 		Expect(monitor.Wait()).To(MatchError(ContainSubstring("signal")))
 		Expect(io.ReadAll(output)).To(BeEmpty())
 	}, Entry("killed", syscall.SIGKILL), Entry("terminated", syscall.SIGTERM))

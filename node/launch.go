@@ -29,6 +29,7 @@ type instance interface {
 // A process is a node in a worker process.
 type process struct{ cmd *exec.Cmd }
 
+// launchProcess leaves the number of threads to the worker if procs is 0.
 func launchProcess(t ticket, name string, procs int) (instance, error) {
 	path, err := os.Executable()
 	if err != nil {
@@ -43,13 +44,15 @@ func launchProcess(t ticket, name string, procs int) (instance, error) {
 		Args: []string{filepath.Base(path), "worker", name},
 		Env: append(os.Environ(),
 			workerVariable+"=1",
-			"GOMAXPROCS="+strconv.Itoa(procs),
 			// Under the race detector every run would end with a second's sleep.
 			"GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE"),
 		),
 		Stdin:  bytes.NewReader(data), // unlike arguments, not for other users to see
 		Stdout: os.Stderr,             // the monitor's standard output is for results
 		Stderr: os.Stderr,
+	}
+	if procs > 0 {
+		cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(procs))
 	}
 	if err := cmd.Start(); err != nil {
 		return nil, err
@@ -82,7 +85,7 @@ type resident struct {
 
 func launchResident(ctx context.Context, t ticket, c Config) instance {
 	r := new(resident)
-	m := &member{ticket: t, program: c.Program, sharedInput: c.Input, onFailure: func(err error) { r.cause.Store(&err) }}
+	m := &member{ticket: t, program: c.Program, resident: true, sharedInput: c.Input, onFailure: func(err error) { r.cause.Store(&err) }}
 	r.task = startTask(func() error {
 		defer m.leave()
 		return m.join(ctx)

@@ -5,7 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"runtime"
 	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"time"
 
 	"github.com/vmihailenco/msgpack/v5"
 
@@ -17,9 +22,12 @@ import (
 
 // A ticket is all that a node needs to join a run.
 type ticket struct {
-	Monitor string // the address of its gate
+	Hosts   []string // the monitor's addresses
+	Port    int      // of its gate
 	Node    int
 	Secret  secret
+	Timeout time.Duration
+	Open    bool // a neighbour will call from another computer
 }
 
 // A member is a node's side of a run, the same in a worker process and inside
@@ -29,8 +37,12 @@ type member struct {
 	program Program
 
 	// Inside the monitor, the input and the error need not cross a socket.
+	resident    bool
 	sharedInput []byte
 	onFailure   func(error)
+
+	monitorHost string // the one that led to it
+	started     atomic.Pointer[router.Router]
 
 	control *control
 	orders  chan message
@@ -46,15 +58,31 @@ var errCutOff = errors.New("cannot reach a neighbour")
 // program is still running then. Its error is one that the monitor could not be
 // told.
 func (m *member) join(ctx context.Context) error {
-	conn, err := m.Secret.dial(ctx, m.Monitor, m.Node, monitorID)
+	conn, host, err := m.Secret.call(ctx, sshClientFirst(m.Hosts), m.Port, m.Node)
 	if err != nil {
-		return fmt.Errorf("cannot reach the monitor: %w", err)
+		return err
 	}
-	m.control = newControl(conn)
+	m.control, m.monitorHost = newControl(conn), host
 	m.orders = make(chan message, 4) // all that a run has, so that listen is never held up
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(errRunOver)
 	context.AfterFunc(ctx, m.control.close)
+
+	silence := make(chan error, 1)
+	if !m.resident {
+		conn, _, err := m.Secret.call(ctx, []string{host}, m.Port, m.Node+pulseID)
+		if err != nil {
+			return err
+		}
+		t := newTether(newControl(conn), orphanTimeouts*m.Timeout)
+		go func() { _, _ = t.next(m.deafTo) }() // the control connection ends too
+		go func() {
+			if err := t.outlast(ctx); err != nil {
+				silence <- fmt.Errorf("node %d: %w", m.Node, err)
+				end(err)
+			}
+		}()
+	}
 
 	listening := make(chan struct{})
 	go func() {
@@ -69,7 +97,19 @@ func (m *member) join(ctx context.Context) error {
 	// that the neighbours have no errors of their own to add.
 	<-listening
 	m.control.close()
-	return nil
+	select {
+	case err = <-silence:
+	default:
+	}
+	return err
+}
+
+// deafTo is the answer to a beat.
+func (m *member) deafTo() (body []byte) {
+	if r := m.started.Load(); r != nil {
+		body, _ = msgpack.Marshal(r.Probe()) // numbers always can be
+	}
+	return body
 }
 
 // leave frees what a member inside the monitor holds after join. A worker
@@ -141,6 +181,7 @@ func (m *member) work(ctx context.Context) error {
 		return err
 	}
 
+	m.started.Store(m.router)
 	m.running = startTask(func() error { return m.program(ctx, n) })
 	select {
 	case <-m.running.done:
@@ -168,12 +209,23 @@ func (m *member) work(ctx context.Context) error {
 }
 
 func (m *member) boot(ctx context.Context) (*Node, error) {
-	g, err := openGate(m.Secret, m.Node)
+	// A node listens only at the address from which it reached the monitor. If
+	// that is loopback, it cannot know which one another computer will use.
+	ip := ipOf(m.control.conn.LocalAddr())
+	host := ip.String()
+	if m.Open && ip.IsLoopback() {
+		host = ""
+	}
+	g, err := openGate(m.Secret, m.Node, host)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w: %w", errCutOff, err)
 	}
 	defer g.close()
-	if err := m.control.send(kindHello, []byte(g.addr())); err != nil {
+	greeting, err := msgpack.Marshal(hello{Build: build(), Gate: net.JoinHostPort(host, strconv.Itoa(g.port())), Pool: pool(), Cores: cores()})
+	if err == nil {
+		err = m.control.send(kindHello, greeting)
+	}
+	if err != nil {
 		return nil, err
 	}
 	s, machine, err := m.receiveSetup(ctx)
@@ -188,12 +240,18 @@ func (m *member) boot(ctx context.Context) (*Node, error) {
 		input = m.sharedInput
 	}
 
+	share, spin := s.Cores[m.Node], s.Spin[m.Node]
+	procs := max(1, int(share))
+	if !m.resident {
+		runtime.GOMAXPROCS(procs)
+	}
+
 	conns := map[int]net.Conn{}
 	if err = m.wireLinks(ctx, g, machine, s.Gates, conns); err == nil {
-		m.router, err = router.New(router.Config{Machine: machine, Self: m.Node, Conns: conns, Spin: s.Spin, OwnCore: s.Cores >= 1})
+		m.router, err = router.New(router.Config{Machine: machine, Self: m.Node, Conns: conns, Spin: spin, OwnCore: share >= 1})
 	}
 	if err == nil {
-		m.sw, err = channel.NewSwitch(channel.Config{Router: m.router, Procs: s.procs(), Spin: s.Spin})
+		m.sw, err = channel.NewSwitch(channel.Config{Router: m.router, Procs: procs, Spin: spin})
 	}
 	if err != nil {
 		for _, conn := range conns {
@@ -201,7 +259,7 @@ func (m *member) boot(ctx context.Context) (*Node, error) {
 		}
 		return nil, err
 	}
-	return &Node{id: m.Node, cores: s.Cores, machine: machine, input: input, sw: m.sw, report: func(msg []byte) error {
+	return &Node{id: m.Node, cores: share, machine: machine, input: input, sw: m.sw, report: func(msg []byte) error {
 		if err := m.control.send(kindReport, msg); err != nil {
 			return fmt.Errorf("cannot report to the monitor: %w", err)
 		}
@@ -219,7 +277,7 @@ func (m *member) receiveSetup(ctx context.Context) (setup, *topologies.Graph, er
 	if err == nil {
 		err = machine.UnmarshalBinary(s.Machine)
 	}
-	if err == nil && (len(s.Gates) != machine.Len() || m.Node >= machine.Len()) {
+	if err == nil && (len(s.Gates) != machine.Len() || m.Node >= min(machine.Len(), len(s.Cores), len(s.Spin))) {
 		err = fmt.Errorf("node %d was given %d addresses for a machine of %d", m.Node, len(s.Gates), machine.Len())
 	}
 	return s, machine, err
@@ -231,7 +289,11 @@ func (m *member) wireLinks(ctx context.Context, g *gate, machine *topologies.Gra
 	neighbours := machine.Neighbours(m.Node)
 	for _, peer := range neighbours {
 		if peer < m.Node {
-			conn, err := m.Secret.dial(ctx, gates[peer], m.Node, peer)
+			addr := gates[peer]
+			if port, ok := strings.CutPrefix(addr, ":"); ok {
+				addr = net.JoinHostPort(m.monitorHost, port)
+			}
+			conn, err := m.Secret.dial(ctx, addr, m.Node, peer)
 			if err != nil {
 				return fmt.Errorf("%w, node %s: %w", errCutOff, machine.Name(peer), err)
 			}

@@ -8,9 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/vmihailenco/msgpack/v5"
-
-	"github.com/tramsim/tram/internal/spin"
 	"github.com/tramsim/tram/internal/wire"
 	"github.com/tramsim/tram/router"
 )
@@ -32,9 +29,12 @@ type monitor struct {
 	end     context.CancelCauseFunc
 	reports *reporter
 
+	crew      *crew // nil unless a launcher's tasks start the nodes
 	gate      *gate
 	instances []instance
 	controls  []*control // nil until the node has called
+	pulses    []*control // the same for beats, which only workers need
+	watch     watch
 
 	answers  chan answer
 	exits    chan exit  // has room for every node
@@ -66,6 +66,18 @@ func runMachine(ctx context.Context, end context.CancelCauseFunc, c Config, repo
 		symptoms: make(chan error, 1),
 	}
 	defer m.demolish()
+	if c.Processes {
+		if Tasks() > 1 {
+			var err error
+			if m.crew, err = thisCrew(); err != nil {
+				return Stats{}, err
+			}
+		} else if m.scattered() {
+			defer announceSuspension(&m.watch)()
+		}
+		m.pulses = make([]*control, n)
+		m.running.Go(m.keepWatch)
+	}
 	stats, err := m.lead()
 	if err != nil {
 		end(err)
@@ -82,12 +94,12 @@ func (m *monitor) lead() (stats Stats, err error) {
 	stats.Boot = time.Since(began)
 
 	m.broadcast(message{kind: kindStart})
-	if _, err := m.gather(kindDone, nil); err != nil {
+	if _, err := m.gather(kindDone, m.ctx); err != nil {
 		return stats, err
 	}
 
 	m.broadcast(message{kind: kindStop})
-	bodies, err := m.gather(kindStats, nil)
+	bodies, err := m.gather(kindStats, m.ctx)
 	if err != nil {
 		return stats, err
 	}
@@ -100,57 +112,6 @@ func (m *monitor) lead() (stats Stats, err error) {
 		stats.Links = append(stats.Links, s.Links...)
 	}
 	return stats, m.dismiss()
-}
-
-func (m *monitor) boot() (err error) {
-	// Nodes that share cores may poll only if they can take turns.
-	n := m.Machine.Len()
-	s := setup{Cores: float64(cores()) / float64(n), Spin: m.Processes && (n <= cores() || spin.CanOffer)}
-	if s.Machine, err = m.Machine.MarshalBinary(); err != nil {
-		return err
-	}
-
-	key := secret(randomBytes(len(secret{})))
-	if m.gate, err = openGate(key, monitorID); err != nil {
-		return fmt.Errorf("the monitor cannot listen on loopback: %w", err)
-	}
-	for id := 0; id < n && m.ctx.Err() == nil; id++ {
-		if err := m.launch(ticket{Monitor: m.gate.addr(), Node: id, Secret: key}, s.procs()); err != nil {
-			return m.blame(id, fmt.Errorf("cannot start its worker process: %w", err))
-		}
-	}
-	gates, err := m.gather(kindHello, time.After(joinTimeout(n)))
-	if err != nil {
-		return err
-	}
-	m.gate.close()
-
-	for _, addr := range gates {
-		s.Gates = append(s.Gates, string(addr))
-	}
-	body, err := msgpack.Marshal(s)
-	if err != nil {
-		return err
-	}
-	input := message{kind: kindInput}
-	if m.Processes {
-		input.body = m.Input
-	}
-	m.broadcast(message{kind: kindSetup, body: body}, input)
-	_, err = m.gather(kindReady, nil)
-	return err
-}
-
-func (m *monitor) launch(t ticket, procs int) (err error) {
-	var inst instance
-	if !m.Processes {
-		inst = launchResident(m.ctx, t, m.Config)
-	} else if inst, err = launchProcess(t, m.Machine.Name(t.Node), procs); err != nil {
-		return err
-	}
-	m.instances = append(m.instances, inst)
-	m.running.Go(func() { m.exits <- exit{node: t.Node, err: inst.wait()} })
-	return nil
 }
 
 // broadcast writes to each node on a goroutine of its own, so that one that has
@@ -170,7 +131,7 @@ func (m *monitor) broadcast(msgs ...message) {
 
 // gather waits for a message of kind k from every node, and returns the bodies.
 // It is where the monitor watches the machine.
-func (m *monitor) gather(k kind, deadline <-chan time.Time) ([][]byte, error) {
+func (m *monitor) gather(k kind, deadline context.Context) ([][]byte, error) {
 	bodies := make([][]byte, len(m.controls))
 	answered := make([]bool, len(m.controls))
 	var (
@@ -178,7 +139,7 @@ func (m *monitor) gather(k kind, deadline <-chan time.Time) ([][]byte, error) {
 		symptoms    = m.symptoms
 		unexplained <-chan time.Time
 	)
-	for missing := len(bodies); missing > 0 || symptom != nil; {
+	for missing := len(bodies); missing > 0 || symptom != nil || slices.Contains(m.pulses, nil); {
 		select {
 		case g := <-m.gate.guests:
 			m.welcome(g)
@@ -189,16 +150,17 @@ func (m *monitor) gather(k kind, deadline <-chan time.Time) ([][]byte, error) {
 			bodies[a.node], answered[a.node] = a.body, true
 			missing--
 		case e := <-m.exits:
-			return nil, m.blame(e.node, m.explain(e))
+			return nil, m.lose(e.node, m.explain(e))
 		case symptom = <-symptoms:
 			symptoms, unexplained = nil, time.After(rootCauseWait)
 		case <-unexplained:
 			return nil, symptom
-		case <-deadline:
-			late := fmt.Errorf("it did not call the monitor within %v; %s", joinTimeout(len(bodies)), serveHint)
-			return nil, m.blame(slices.Index(answered, false), late)
-		case <-m.ctx.Done():
-			return nil, context.Cause(m.ctx)
+		case <-deadline.Done(): // it ends with the run too, whose cause then stands
+			late := max(slices.Index(answered, false), 0)
+			if missing == 0 {
+				late = max(slices.Index(m.pulses, nil), 0)
+			}
+			return nil, m.lose(late, fmt.Errorf("%w%s; %s", context.Cause(deadline), m.where(late), serveHint))
 		}
 	}
 	return bodies, context.Cause(m.ctx)
@@ -210,20 +172,10 @@ func (m *monitor) explain(e exit) error {
 	if err == nil {
 		err = errors.New("it exited before the run was over")
 	}
-	if m.Processes && m.controls[e.node] == nil && !killed(err) {
+	if _, own := m.instances[e.node].(process); own && m.controls[e.node] == nil && !killed(err) {
 		return fmt.Errorf("%w without calling the monitor; %s", err, serveHint)
 	}
 	return err
-}
-
-func (m *monitor) welcome(g guest) {
-	if g.id < 0 || g.id >= len(m.instances) || m.controls[g.id] != nil {
-		_ = g.conn.Close()
-		return
-	}
-	c, inst := newControl(g.conn), m.instances[g.id]
-	m.controls[g.id] = c
-	m.running.Go(func() { m.attend(g.id, c, inst) })
 }
 
 // attend reads one node's messages. It handles the reports itself, so that a
@@ -241,7 +193,7 @@ func (m *monitor) attend(id int, c *control, inst instance) {
 		case kindFailed:
 			m.end(m.blame(id, inst.failure(string(msg.body))))
 		case kindCutOff:
-			m.suspect(m.blame(id, inst.failure(string(msg.body))))
+			m.suspect(m.lose(id, inst.failure(string(msg.body))))
 		default:
 			select {
 			case m.answers <- answer{node: id, message: msg}:
@@ -252,7 +204,7 @@ func (m *monitor) attend(id int, c *control, inst instance) {
 }
 
 func (m *monitor) lost(id int, err error) {
-	m.suspect(m.blame(id, fmt.Errorf("its connection to the monitor failed: %w", err)))
+	m.suspect(m.lose(id, fmt.Errorf("its connection to the monitor failed%s: %w", m.where(id), err)))
 }
 
 // suspect records a failure that is probably the effect of another.
@@ -265,8 +217,11 @@ func (m *monitor) suspect(err error) {
 
 func (m *monitor) blame(id int, err error) error { return blame(m.Machine, id, err) }
 
+// lose blames a node for something that is not its program's doing.
+func (m *monitor) lose(id int, err error) error { return m.blame(id, lost{err}) }
+
 func (m *monitor) hangUp() {
-	for _, c := range m.controls {
+	for _, c := range slices.Concat(m.controls, m.pulses) {
 		if c != nil {
 			c.close()
 		}

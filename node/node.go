@@ -1,10 +1,11 @@
 // Package node boots a machine, runs a program on each of its nodes, watches
 // them and ends them. It knows nothing of simulation.
 //
-// The process that calls [Run] is the monitor. The nodes are either goroutines
-// inside it or worker processes started from the same executable; both are
-// wired by TCP on loopback. An executable that asks for workers must begin,
-// in main or TestMain, with
+// The process that calls [Run] is the monitor. The nodes are goroutines inside
+// it, or worker processes of the same executable: on this computer, on hosts
+// that the machine names, or one for each task of srun or mpirun. They are wired
+// by TCP, with TLS between hosts. An executable that asks for workers must
+// begin, in main or TestMain, with
 //
 //	if node.IsWorker() {
 //		node.Serve(program)
@@ -70,6 +71,17 @@ type Error struct {
 func (e *Error) Error() string { return fmt.Sprintf("node %s: %v", e.Name, e.Err) }
 
 func (e *Error) Unwrap() error { return e.Err }
+
+// ErrLost matches, by errors.Is, an [*Error] whose node was killed, fell silent,
+// was cut off or could not be started. The program is not to blame, and Run may
+// be called again.
+var ErrLost = errors.New("a node was lost")
+
+type lost struct{ error }
+
+func (l lost) Unwrap() error { return l.error }
+
+func (lost) Is(target error) bool { return target == ErrLost }
 
 func blame(machine *topologies.Graph, id int, err error) error {
 	return &Error{Node: id, Name: machine.Name(id), Err: err}

@@ -61,6 +61,16 @@ var parts = map[string]func(context.Context, *node.Node, job) error{
 	"goexit": sabotage(func() error { runtime.Goexit(); return nil }),
 	"exit":   sabotage(func() error { os.Exit(0); return nil }),
 	"block":  sabotage(nil),
+	"busy": func(ctx context.Context, n *node.Node, j job) error {
+		runtime.GOMAXPROCS(1)
+		for began := time.Now(); time.Since(began) < j.Work; {
+			for i := 0; i < 1<<28; i++ { // with no call in it
+				j.Count += i
+			}
+		}
+		return greet(ctx, n, j)
+	},
+	"tasks": func(_ context.Context, n *node.Node, _ job) error { return n.Report(fmt.Append(nil, node.Tasks())) },
 	"loop": func(_ context.Context, n *node.Node, _ job) error {
 		err := reportPID(n)
 		for err == nil {

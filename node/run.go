@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"runtime"
 	"sync"
 	"time"
@@ -21,12 +22,15 @@ type Config struct {
 	Input []byte
 
 	// Program runs on each node that is in this process. A machine of one node
-	// always is, whatever Processes says.
+	// is, whatever Processes says, unless ssh is to start it.
 	Program Program
 
 	// Processes makes each node a worker process, which runs the program that
-	// this executable gives to Serve.
+	// this executable gives to Serve. Under srun or mpirun, each task starts one.
+	// Otherwise ssh starts those whose hosts the machine names.
 	Processes bool
+
+	Cluster
 
 	// OnReport, if set, receives what the nodes report, one call at a time and
 	// in order for each node. It may keep msg. A slow one slows the reporters
@@ -34,16 +38,33 @@ type Config struct {
 	OnReport func(node int, msg []byte) error
 }
 
-func (c Config) check() error {
+// HasWorkers reports whether the nodes will be worker processes.
+func (c Config) HasWorkers() bool {
+	return c.Processes && (c.Machine.Len() > 1 || c.Machine.Host(0) != "" && Tasks() == 1)
+}
+
+// Check reports why Run would refuse c.
+func (c Config) Check() error {
 	if c.Machine == nil {
 		return errors.New("node: no machine given")
 	}
 	if err := c.Machine.CheckMachine(); err != nil {
 		return err
 	}
-	workers := c.Processes && c.Machine.Len() > 1
+	if err := c.Cluster.Check(); err != nil {
+		return err
+	}
+	workers := c.HasWorkers()
 	if workers && IsWorker() {
 		return errors.New("node: a worker process cannot start workers; " + serveHint)
+	}
+	if j := thisJob(); workers && j.size > 1 {
+		if j.size != c.Machine.Len() {
+			return fmt.Errorf("%s started %d tasks, but the machine has %d nodes; each task is one node", j.launcher, j.size, c.Machine.Len())
+		}
+		if _, err := thisCrew(); err != nil && !errors.Is(err, ErrLost) {
+			return err
+		}
 	}
 	if !workers && c.Program == nil {
 		return errors.New("node: no Program given for the nodes in this process")
@@ -60,12 +81,13 @@ type Stats struct {
 
 // Run boots the machine and returns when every node's program has returned and
 // all reports have been handled, or at the first failure. The error is then the
-// cause of ctx, that of OnReport, or an [*Error] that names a node.
+// cause of ctx, that of OnReport, or an [*Error] that names a node; see also
+// [ErrLost].
 //
 // Run leaves no process behind, and no goroutine other than that of a program
 // in this process that ignores its context for two seconds.
 func Run(ctx context.Context, c Config) (Stats, error) {
-	if err := c.check(); err != nil {
+	if err := c.Check(); err != nil {
 		return Stats{}, err
 	}
 	if ctx.Err() != nil {
@@ -75,7 +97,8 @@ func Run(ctx context.Context, c Config) (Stats, error) {
 	defer end(errRunOver)
 	reports := &reporter{ctx: ctx, end: end, handle: c.OnReport}
 	defer reports.close()
-	if c.Machine.Len() == 1 {
+	c.Cluster = c.complete()
+	if c.Machine.Len() == 1 && !c.HasWorkers() {
 		return Stats{}, runAlone(ctx, end, c, reports)
 	}
 	return runMachine(ctx, end, c, reports)

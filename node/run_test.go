@@ -92,6 +92,7 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 		_, err := t.run(ctx)
 		Expect(err).To(MatchError(MatchRegexp("^node %d: %s$", last, pattern)))
 		Expect(culprit(err)).To(Equal(last))
+		Expect(err).NotTo(MatchError(node.ErrLost))
 		Expect(t.reports[last]).To(HaveLen(1), "what it reported first")
 		if part == "fail" && (!processes || last == 0) {
 			Expect(err).To(MatchError(errSabotage))

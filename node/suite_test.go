@@ -2,6 +2,7 @@ package node_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"testing"
@@ -23,6 +24,8 @@ func TestMain(m *testing.M) {
 	switch role := os.Getenv(roleVariable); {
 	case role == "monitor" && !node.IsWorker(), role == "forgetful":
 		os.Exit(playMonitor())
+	case role == "task" && !node.IsWorker():
+		os.Exit(playRankZero())
 	case role == "asleep":
 		time.Sleep(time.Minute)
 	case role == "doomed" && os.Args[2] == "2":
@@ -41,7 +44,7 @@ func playMonitor() int {
 	machine, err := topologies.Parse("ring:3")
 	if err == nil {
 		_, err = node.Run(context.Background(), node.Config{
-			Machine: machine, Processes: true, Input: job{Name: "loop"}.input(),
+			Machine: machine, Processes: true, Input: job{Name: "loop"}.input(), Cluster: node.Cluster{Timeout: shortTimeout},
 			OnReport: func(_ int, pid []byte) error {
 				_, err := fmt.Printf("%s\n", pid)
 				return err
@@ -52,6 +55,28 @@ func playMonitor() int {
 		return 3
 	}
 	return 0
+}
+
+// shortTimeout is long enough for a loaded computer to give each worker a turn.
+const shortTimeout = time.Second
+
+// playRankZero loses a node in its first run, and prints what becomes of that and the next.
+func playRankZero() int {
+	machine, err := topologies.Parse(fmt.Sprint(node.Tasks()))
+	if err != nil {
+		return 3
+	}
+	c := node.Config{Machine: machine, Processes: true, Input: job{Name: "exit", Node: 1}.input()}
+	_, err = node.Run(context.Background(), c)
+	fmt.Println(errors.Is(err, node.ErrLost), err)
+	c.Input = job{Name: "tasks"}.input()
+	c.OnReport = func(_ int, tasks []byte) error {
+		_, err := fmt.Printf("%s ", tasks)
+		return err
+	}
+	_, err = node.Run(context.Background(), c)
+	fmt.Println(err)
+	return 7
 }
 
 func TestNode(t *testing.T) {

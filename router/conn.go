@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"io"
 	"net"
+
+	"github.com/tramsim/tram/internal/underlay"
 )
 
 // readBuffer lets one system call fetch a typical batch whole; yamux's own
@@ -16,10 +18,17 @@ const readBuffer = 32 << 10
 type linkConn struct {
 	io.Reader
 	conn net.Conn
+	ear  *ear   // nil unless the link leaves the host
 	held []byte // a header that awaits its body
 }
 
 func newLinkConn(conn net.Conn, p *poller) *linkConn {
+	if under := underlay.Of(conn); under != nil {
+		// The poller rouses a reader by a deadline, which TLS must never see.
+		e := &ear{Reader: p.reader(under.Conn)}
+		under.Reader = bufio.NewReaderSize(e, readBuffer)
+		return &linkConn{Reader: conn, conn: conn, ear: e}
+	}
 	return &linkConn{Reader: bufio.NewReaderSize(p.reader(conn), readBuffer), conn: conn}
 }
 
@@ -41,7 +50,7 @@ func (c *linkConn) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (c *linkConn) Close() error { return c.conn.Close() }
+func (c *linkConn) Close() error { return underlay.Close(c.conn) }
 
 // announcesBody reports whether p is the header of a data frame that is not
 // empty. yamux's specification lays a header out as version (1 byte), type (1),

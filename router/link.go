@@ -21,6 +21,7 @@ type link struct {
 	peer          int
 	timing        topologies.Link
 	conn          io.ReadWriteCloser
+	ear           *ear // nil unless the link leaves the host
 	session       *yamux.Session
 	frames, bytes atomic.Uint64 // sent
 }

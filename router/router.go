@@ -120,7 +120,8 @@ func New(c Config) (*Router, error) {
 	}
 	byPeer := make(map[int]*link, len(c.Conns))
 	for _, peer := range c.Machine.Neighbours(c.Self) {
-		l := &link{peer: peer, conn: newLinkConn(c.Conns[peer], r.poller)}
+		conn := newLinkConn(c.Conns[peer], r.poller)
+		l := &link{peer: peer, conn: conn, ear: conn.ear}
 		if l.timing, _ = c.Machine.Link(c.Self, peer); emulated(l.timing) {
 			l.conn = newSlowConn(l.conn, l.timing)
 		}

@@ -44,7 +44,7 @@ func compare(ctx context.Context, r *request, s *session) error {
 	if err != nil {
 		return err
 	}
-	if o.LPs == 0 && !r.flags.Changed("machine") {
+	if o.LPs == 0 && !r.flags.Changed("machine") && o.Machine.Len() == 1 {
 		o.LPs = max(runtime.GOMAXPROCS(0), 2)
 	}
 	kernels, err := parseKernels(r.sync)

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/clusterflags"
 	"github.com/tramsim/tram/internal/ping"
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/node"
@@ -31,6 +32,7 @@ const (
 // and exits. Call it before anything else: worker processes start here too.
 func Main(models ...Model) {
 	models = slices.Concat(models, []Model{torusModel, networkModel, pholdModel, queuesModel, isingModel})
+	clusterflags.Export(os.Args[1:])
 	if node.IsWorker() {
 		node.Serve(ping.Or(tram.Worker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) })))
 	}

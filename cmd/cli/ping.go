@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/tramsim/tram/internal/clusterflags"
 	"github.com/tramsim/tram/internal/ping"
 	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/node"
@@ -32,6 +34,7 @@ var misleadingSize = regexp.MustCompile(`^0\d|\.\d* *[bB]?$`)
 type pingFlags struct {
 	session
 	machine         machineFlags
+	cluster         clusterflags.Values
 	sizes, from, to string
 	count           int
 }
@@ -48,12 +51,13 @@ func pingCommand() *cobra.Command {
 	c.Long = c.Short + ".\n\nA message goes to a node at each distance and back, and then round a ring of all\nthe nodes. Latency is the median time from one of those nodes to the next."
 	f := c.Flags()
 	f.SortFlags = false
-	p.machine.define(f, "2")
+	p.machine.define(f, strconv.Itoa(max(node.Tasks(), 2)))
 	p.machine.links.Define(f)
 	f.StringVar(&p.sizes, "sizes", "1,32,1KiB,32KiB,256KiB", "the message `sizes` in bytes, separated by commas")
 	intFlag(f, &p.count, "count", fmt.Sprintf("laps for each row (default %d, or as many as fit in %v)", usualLaps, pingBudget))
 	f.StringVar(&p.from, "from", "", "the `node` that sends and keeps time (default the first)")
 	f.StringVar(&p.to, "to", "", "measure only to this `node` and back")
+	p.cluster.Define(f)
 	p.defineJSON(f)
 	return c
 }
@@ -80,7 +84,14 @@ func (p *pingFlags) run(ctx context.Context, counted bool) (err error) {
 	if plan.Circuits, err = p.circuits(machine); err != nil {
 		return err
 	}
-	samples, err := ping.Run(ctx, node.Config{Machine: machine}, plan)
+	config := node.Config{Machine: machine, Processes: true}
+	if config.Cluster, err = p.cluster.Cluster(); err != nil {
+		return err
+	}
+	if err := config.Check(); err != nil {
+		return err
+	}
+	samples, err := ping.Run(ctx, config, plan)
 	if err != nil {
 		return failed(err)
 	}

@@ -12,8 +12,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/clusterflags"
 	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/mapping"
+	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/sim"
 )
 
@@ -27,6 +29,7 @@ type request struct {
 	machine       machineFlags
 	sync, mapping string
 	lps           int
+	cluster       clusterflags.Values
 	until         float64
 	seed          uint64
 	work          time.Duration
@@ -41,12 +44,13 @@ func newRequest(m Model, sync, syncUsage string) *request {
 	floatFlag(f, &r.until, "until", "the simulated time from which events do not run")
 	f.Var(seedValue{&r.seed}, "seed", "the seed of all random streams")
 	f.StringVar(&r.sync, "sync", sync, syncUsage)
-	r.machine.define(f, "1")
+	r.machine.define(f, clusterflags.Machine())
 	r.machine.links.Define(f)
 	intFlag(f, &r.lps, "lps", "logical processes on each node (default 1, unless tram is to choose)")
 	f.StringVar(&r.mapping, "mapping", "block", "how entities are placed: "+strings.Join(mapping.Names(), ", ")+" or a file")
 	f.DurationVar(&r.work, "work", 0, "synthetic CPU work added to each event, such as 10us")
 	tuningFlags(f, &r.tuning)
+	r.cluster.Define(f)
 	return r
 }
 
@@ -71,13 +75,17 @@ func (r *request) options() (tram.Options, error) {
 	if err != nil {
 		return tram.Options{}, err
 	}
-	return tram.Options{Machine: machine, LPs: r.lps, Mapping: r.mapping, Seed: r.seed, Work: r.work, Tuning: r.tuning}, nil
+	cluster, err := r.cluster.Cluster()
+	return tram.Options{Machine: machine, Cluster: cluster, LPs: r.lps, Mapping: r.mapping, Seed: r.seed, Work: r.work, Tuning: r.tuning}, err
 }
 
 // build makes the model. The caller must discard the trial's env.
 func (r *request) build(o tram.Options, mute bool) (t *trial, err error) {
 	if r.flags.Changed("until") && r.until <= 0 {
 		return nil, fmt.Errorf("--until is %v; it must be above 0", r.until)
+	}
+	if tasks := node.Tasks(); tasks > 1 && r.flags.Changed("machine") && o.Machine.Len() == 1 && o.Kernel != tram.Seq {
+		return nil, fmt.Errorf("the launcher started %d tasks, but the machine has 1 node; each task is one node", tasks)
 	}
 	env := r.newEnv(mute)
 	defer func() {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/tramsim/tram/internal/clusterflags"
 	"github.com/tramsim/tram/internal/linkflags"
 	"github.com/tramsim/tram/internal/wire"
 	"github.com/tramsim/tram/node"
@@ -21,13 +22,17 @@ import (
 
 // Options says where to run a program.
 type Options struct {
-	// Machine is the graph of nodes. Nil means one node, with no sockets.
+	// Machine is the graph of nodes. Nil means one node, with no sockets; or, with
+	// Workers under srun or mpirun, the tasks, fully connected.
 	Machine *topologies.Graph
 
 	// Workers makes each node a worker process: this same executable, which must
 	// call [ServeIfWorker]. Otherwise the nodes run inside this process, still
 	// linked by TCP.
 	Workers bool
+
+	// Cluster says how worker processes are reached and watched.
+	Cluster node.Cluster
 
 	// Input reaches every node as [Program.Input].
 	Input []byte
@@ -61,7 +66,9 @@ func plan(declare Declare, o Options, args []string) (config node.Config, err er
 	if o.Stdout == nil {
 		o.Stdout = os.Stdout
 	}
-	if o.Machine == nil {
+	if o.Machine == nil && o.Workers {
+		o.Machine, err = topologies.Parse(clusterflags.Machine())
+	} else if o.Machine == nil {
 		o.Machine, err = topologies.New(1, nil)
 	} else {
 		err = o.Machine.CheckMachine()
@@ -77,7 +84,7 @@ func plan(declare Declare, o Options, args []string) (config node.Config, err er
 		return config, err
 	}
 	latest := make([]*snapshot, o.Machine.Len())
-	config = node.Config{Machine: o.Machine, Processes: o.Workers, Program: nodeProgram(declare, nil)}
+	config = node.Config{Machine: o.Machine, Processes: o.Workers, Cluster: o.Cluster, Program: nodeProgram(declare, nil)}
 	config.OnReport = func(from int, msg []byte) error {
 		if msg[0] == reportOutput {
 			_, err := o.Stdout.Write(msg[1:])
@@ -97,14 +104,18 @@ func plan(declare Declare, o Options, args []string) (config node.Config, err er
 }
 
 // Main is the whole main function of a program. It adds --machine, --link-delay,
-// --link-rate and --in-process to the flags of package flag, parses them here and
-// in every worker, runs the program and exits: with 0 on success, 1 if the run
-// failed, and 2 for bad flags or declarations.
+// --link-rate, --in-process and the flags for clusters, such as --timeout, to
+// those of package flag, parses them here and in every worker, runs the program
+// and exits: with 0 on success, 1 if the run failed, and 2 for bad flags or
+// declarations.
 func Main(declare Declare) {
-	spec := flag.String("machine", "1", "the nodes and their links: a `topology` such as 4, ring:4, torus:2x2 or a file")
+	spec := flag.String("machine", clusterflags.Machine(), "the nodes and their links: a `topology` such as 4, ring:4, torus:2x2 or a file")
 	inProcess := flag.Bool("in-process", false, "keep all the nodes in this process, as a debugger needs")
 	var links linkflags.Values
 	links.Define(flag.CommandLine)
+	var cluster clusterflags.Values
+	cluster.Define(flag.CommandLine)
+	clusterflags.Export(os.Args[1:])
 	if node.IsWorker() {
 		node.Serve(nodeProgram(declare, flag.CommandLine.Parse))
 	}
@@ -126,8 +137,12 @@ func Main(declare Declare) {
 	}
 	machine, err = links.Apply(machine)
 	check(err, 2)
-	config, err := plan(declare, Options{Machine: machine, Workers: !*inProcess}, os.Args[1:])
+	o := Options{Machine: machine, Workers: !*inProcess}
+	o.Cluster, err = cluster.Cluster()
 	check(err, 2)
+	config, err := plan(declare, o, os.Args[1:])
+	check(err, 2)
+	check(config.Check(), 2)
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
