@@ -9,19 +9,24 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/page"
 	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/internal/study"
 )
 
 func compareCommand(models []Model) *cobra.Command {
 	var members []*cobra.Command
 	for _, m := range models {
 		m.Examples = strings.ReplaceAll(m.Examples, "tram run ", "tram compare ")
-		members = append(members, modelCommand(newRequest(m, "seq,sped,cmb,timewarp", "the `kernels`, separated by commas; seq always runs, as the baseline"), compare))
+		r, sheet := newRequest(m, "seq,sped,cmb,timewarp", "the `kernels`, separated by commas; seq always runs, as the baseline"), new(reportFile)
+		c := modelCommand(r, func(ctx context.Context, r *request, s *session) error { return compare(ctx, r, s, sheet) })
+		sheet.define(r, c.Flags())
+		members = append(members, c)
 	}
 	c := group("compare MODEL", "Run a model under each kernel, and check that they agree", "model", members...)
 	c.Long = c.Short + ".\n\nWith neither --machine nor --lps, the parallel kernels get an LP for each core.\nIf the digests differ, the exit code is 1."
 	c.Example = `  tram compare torus --size 32x32 --load 50 --machine torus:2x2
-  tram compare phold --sync cmb,timewarp --machine 2`
+  tram compare phold --sync cmb,timewarp --machine 2 --report kernels.html`
 	return c
 }
 
@@ -39,7 +44,7 @@ func parseKernels(list string) ([]tram.Kernel, error) {
 	return kernels, nil
 }
 
-func compare(ctx context.Context, r *request, s *session) error {
+func compare(ctx context.Context, r *request, s *session, sheet *reportFile) error {
 	o, err := r.options()
 	if err != nil {
 		return err
@@ -56,7 +61,15 @@ func compare(ctx context.Context, r *request, s *session) error {
 	}
 
 	// Everything is built and checked before anything runs. The baseline writes the output files.
+	if err := sheet.open(); err != nil {
+		return err
+	}
+	defer sheet.discard()
+	o.Timeline = sheet.file != nil
 	var c report.Comparison
+	if crowded(o.Machine) && len(kernels) > 1 {
+		c.Crowded = o.Machine.Len()
+	}
 	var trials []*trial
 	for _, o.Kernel = range kernels {
 		t, err := r.build(o, o.Kernel != tram.Seq)
@@ -90,6 +103,9 @@ func compare(ctx context.Context, r *request, s *session) error {
 		return failed(err)
 	}
 	if err := s.present(c); err != nil {
+		return err
+	}
+	if err := sheet.write(func() page.Page { return study.ComparisonPage(newSubject(r.model).describe(), r.settings(), c) }); err != nil {
 		return err
 	}
 	return failed(c.Check())

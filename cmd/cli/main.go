@@ -34,7 +34,7 @@ func Main(models ...Model) {
 	models = slices.Concat(models, []Model{torusModel, networkModel, pholdModel, queuesModel, isingModel})
 	clusterflags.Export(os.Args[1:])
 	if node.IsWorker() {
-		node.Serve(ping.Or(tram.Worker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) })))
+		node.Serve(poolOr(models, ping.Or(tram.Worker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) }))))
 	}
 
 	ctx, cancel := context.WithCancelCause(context.Background())
@@ -64,7 +64,8 @@ func failed(err error) error {
 
 func execute(ctx context.Context, models []Model, args []string) int {
 	root := group("tram", "Simulate networks and other models on a machine of TCP-linked processes", "command",
-		runCommand(models), compareCommand(models), topoCommand(), mapCommand(models), pingCommand(), benchCommand(), versionCommand())
+		runCommand(models), compareCommand(models), experimentCommand(models), sweepCommand(models), predictCommand(models),
+		topoCommand(), mapCommand(models), pingCommand(), benchCommand(), versionCommand())
 	root.Example = `  tram run torus --size 16x16 --load 50
   tram compare torus --size 32x32 --load 50 --machine torus:2x2
   tram run phold --sync timewarp --machine ring:4 --json`

@@ -65,18 +65,23 @@ func runCommand(models []Model) *cobra.Command {
 	return c
 }
 
-func run(ctx context.Context, r *request, s *session) error {
+// trial builds the model for the one kernel that --sync names.
+func (r *request) trial() (*trial, error) {
 	o, err := r.options()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if o.Kernel, err = tram.ParseKernel(r.sync); err != nil {
-		return err
+		return nil, err
 	}
 	if err := r.checkTuning(o.Kernel); err != nil {
-		return err
+		return nil, err
 	}
-	t, err := r.build(o, false)
+	return r.build(o, false)
+}
+
+func run(ctx context.Context, r *request, s *session) error {
+	t, err := r.trial()
 	if err != nil {
 		return err
 	}

@@ -108,6 +108,9 @@ func (a Axis) fit(to *plot.Axis, values []float64) {
 	case a.Names != nil:
 		var ticks plot.ConstantTicks
 		for i, name := range a.Names {
+			if (len(name)+1)*len(a.Names) > 80 { // too tight to stand level
+				to.Tick.Label.Rotation, to.Tick.Label.XAlign, to.Tick.Label.YAlign = 0.6, draw.XRight, draw.YCenter
+			}
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: label(name)})
 		}
 		to.Min, to.Max, to.Tick.Marker = -0.4, float64(len(a.Names))-0.6, ticks

@@ -11,6 +11,7 @@ import (
 type Comparison struct {
 	Config  Config
 	Runs    []Run
+	Crowded int      // the nodes on this computer, if they are more than its cores
 	Skipped []string // why a kernel that was not asked for by name could not run
 }
 
@@ -47,6 +48,9 @@ func (c Comparison) Text(w io.Writer) error {
 		})
 	}
 	text := c.Runs[0].results() + "\nKernels, " + c.Runs[len(c.Runs)-1].shape() + "\n" + Table("lrrrrrrl", rows)
+	if c.Crowded > 0 {
+		text += "  " + Crowding(c.Crowded) + "\n"
+	}
 	for _, why := range c.Skipped {
 		text += "  Left out: " + why + "\n"
 	}

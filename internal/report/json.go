@@ -4,6 +4,7 @@ package report
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"io"
 	"math"
 
@@ -30,7 +31,7 @@ type answer struct {
 	Detail string      `json:"ended_detail,omitempty"`
 	End    float64     `json:"end"`
 	Digest string      `json:"digest"`
-	Model  figures     `json:"model"`
+	Model  Figures     `json:"model"`
 }
 
 type runJSON struct {
@@ -86,10 +87,11 @@ type linkJSON struct {
 	Bytes  int64  `json:"bytes"`
 }
 
-// figures is an object whose keys keep the model's order.
-type figures []sim.Figure
+// Figures is an object whose keys keep the model's order.
+type Figures []sim.Figure
 
-func (f figures) MarshalJSON() ([]byte, error) {
+// MarshalJSON writes null for a value that is not finite.
+func (f Figures) MarshalJSON() ([]byte, error) {
 	var members [][]byte
 	for _, figure := range f {
 		name, err := json.Marshal(figure.Name)
@@ -105,6 +107,23 @@ func (f figures) MarshalJSON() ([]byte, error) {
 		members = append(members, append(append(name, ':'), value...))
 	}
 	return append(append([]byte("{"), bytes.Join(members, []byte(","))...), '}'), nil
+}
+
+// UnmarshalJSON keeps the members of an object that are numbers, and takes null for NaN.
+func (f *Figures) UnmarshalJSON(text []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	_, err := decoder.Token()
+	for err == nil && decoder.More() {
+		var key json.Token
+		var value json.RawMessage
+		if key, err = decoder.Token(); err == nil {
+			err = decoder.Decode(&value)
+		}
+		if name, number := fmt.Sprint(key), math.NaN(); err == nil && json.Unmarshal(value, &number) == nil {
+			*f = append(*f, sim.Figure{Name: name, Value: number})
+		}
+	}
+	return err
 }
 
 func newWorkJSON(w tram.Work) workJSON {

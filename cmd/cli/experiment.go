@@ -1,0 +1,193 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tramsim/tram/internal/predict"
+	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/internal/study"
+	"github.com/tramsim/tram/internal/suggest"
+	"github.com/tramsim/tram/internal/textfile"
+	"github.com/tramsim/tram/node"
+)
+
+type experimenter struct {
+	session
+	models                    []Model
+	output                    string
+	repeat                    int
+	quick, list, show, dryRun bool
+}
+
+func experimentCommand(models []Model) *cobra.Command {
+	e := &experimenter{models: models}
+	c := &cobra.Command{
+		Use: "experiment FILE|NAME", Short: "Time a model over a grid of settings, and write a report",
+		Example: `  tram experiment --list
+  tram experiment thesis-8 --quick -o out
+  tram experiment kodukula --show > mine.yaml
+  tram experiment mine.yaml -o out`,
+		RunE: e.run,
+		ValidArgsFunction: func(*cobra.Command, []string, string) (names []string, _ cobra.ShellCompDirective) {
+			for _, b := range study.Builtins() {
+				names = append(names, b.Name)
+			}
+			return names, cobra.ShellCompDirectiveDefault
+		},
+	}
+	c.Long = c.Short + `.
+
+The file is YAML. It names a model and sets flags of tram run, each to a value, a
+list or a range:
+
+  model: torus
+  size: 32x32
+  load: 10:90:20
+  sync: [sped, cmb]
+  machine: 2
+  repeat: 3
+
+Every run is checked against seq. Runs are kept as they end, so the same command
+goes on where a study stopped. Leave the computer otherwise idle.`
+	f := c.Flags()
+	f.SortFlags = false
+	f.StringVarP(&e.output, "output", "o", "", "the `folder` for the report, the tables and the plots")
+	f.BoolVar(&e.quick, "quick", false, "run the study's short form")
+	intFlag(f, &e.repeat, "repeat", "how many times to run each point, instead of what the file says")
+	f.BoolVar(&e.list, "list", false, "list the built-in studies")
+	f.BoolVar(&e.show, "show", false, "print the study's file, to start one of your own from")
+	f.BoolVar(&e.dryRun, "dry-run", false, "check the study and print its points, but run nothing")
+	e.defineJSON(f)
+	return c
+}
+
+func (e *experimenter) run(c *cobra.Command, args []string) error {
+	if e.list {
+		var rows [][]string
+		for _, b := range study.Builtins() {
+			rows = append(rows, []string{b.Name, b.Title})
+		}
+		_, err := fmt.Print(report.Table("ll", rows))
+		return failed(err)
+	}
+	if len(args) == 0 {
+		return errors.New("name an experiment file, or one of the studies in tram experiment --list")
+	}
+	if err := noArguments(c, args[1:]); err != nil {
+		return err
+	}
+	if c.Flags().Changed("repeat") && (e.repeat < 1 || e.repeat > study.MaxRepeat) {
+		return fmt.Errorf("--repeat is %d; it must be from 1 to %d", e.repeat, study.MaxRepeat)
+	}
+	name, home, text, err := findExperiment(args[0])
+	if err != nil {
+		return err
+	}
+	if e.show {
+		_, err := os.Stdout.Write(text)
+		return failed(err)
+	}
+	output, err := filepath.Abs(e.output)
+	if err == nil {
+		err = os.Chdir(home) // the paths in a file start from its own folder
+	}
+	if err != nil {
+		return err
+	}
+	var models []study.Model
+	for _, m := range e.models {
+		models = append(models, newSubject(m).describe())
+	}
+	experiment, err := study.Read(name, text, e.quick, models)
+	if err != nil {
+		return err
+	}
+	experiment.Repeat = cmp.Or(e.repeat, experiment.Repeat)
+	if e.dryRun {
+		_, err := fmt.Println(strings.Join(experiment.Commands(), "\n"))
+		return failed(err)
+	}
+	if e.output == "" {
+		output = ""
+		note("nothing will be kept, and no report written; name a folder with -o for that")
+	}
+	folder, err := openFolder(output)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	results, err := experiment.Run(c.Context(), study.Bench{Time: e.time, Predict: e.predict, Folder: folder, Log: os.Stderr})
+	return e.conclude(results, err, folder, e.output)
+}
+
+// findExperiment returns a file or a built-in study, with the folder that its paths start from.
+func findExperiment(word string) (name, home string, text []byte, err error) {
+	var names []string
+	info, statErr := os.Stat(word) // a folder of that name may hold the study's results
+	for _, b := range study.Builtins() {
+		short := strings.TrimPrefix(b.Name, "thesis-")
+		if names = append(names, b.Name); (statErr != nil || info.IsDir()) && (strings.EqualFold(word, b.Name) || strings.EqualFold(word, short)) {
+			return b.Name, ".", b.Text, nil
+		}
+	}
+	if !textfile.IsPath(word) {
+		return "", "", nil, suggest.Unknown("study", word, names)
+	}
+	if home = "."; statErr == nil && info.Mode().IsRegular() {
+		home = filepath.Dir(word)
+	}
+	text, err = textfile.ReadAtMost(word, study.MaxFileSize)
+	return textfile.Name(word), home, text, err
+}
+
+func (e *experimenter) subject(model string) subject {
+	return newSubject(e.models[slices.IndexFunc(e.models, func(m Model) bool { return m.Name == model })])
+}
+
+// time gives a run a process of its own, so that it inherits no heap, and can
+// crash or hang without taking the study with it.
+func (e *experimenter) time(ctx context.Context, model string, p study.Point) study.Record {
+	if node.Tasks() > 1 { // a launcher's tasks answer to this process only
+		debug.FreeOSMemory()
+		return e.subject(model).runHere(ctx, p)
+	}
+	self, err := os.Executable()
+	if err != nil {
+		return study.Record{Error: err.Error()}
+	}
+	var complaint bytes.Buffer
+	cmd := exec.CommandContext(ctx, self, slices.Concat([]string{"run", model, "--json"}, p.Args())...)
+	cmd.Stderr, cmd.WaitDelay = &complaint, 5*time.Second // its workers end when it does
+	out, err := cmd.Output()
+	if err == nil {
+		return study.ParseRecord(out)
+	}
+	for line := range strings.Lines(complaint.String()) {
+		cause, ours := strings.CutPrefix(strings.TrimSpace(line), "tram: ")
+		if ours && !strings.HasPrefix(cause, "note:") || strings.HasPrefix(cause, "panic:") || strings.HasPrefix(cause, "fatal error:") {
+			return study.Record{Error: cause}
+		}
+	}
+	return study.Record{Error: "the run ended with " + err.Error()}
+}
+
+func (e *experimenter) predict(ctx context.Context, model string, p study.Point, nodes []int) (*predict.Prediction, error) {
+	r, err := e.subject(model).request(p)
+	if err != nil {
+		return nil, err
+	}
+	return r.predict(ctx, nodes, predictRepeat)
+}

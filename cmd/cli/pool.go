@@ -1,0 +1,136 @@
+package cli
+
+// A sweep's runs go to the nodes of a machine, one at a time on each: worker
+// processes here, or a launcher's tasks. Node 0 deals them out, and each node
+// reports its results to the monitor.
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/tramsim/tram/channel"
+	"github.com/tramsim/tram/internal/study"
+	"github.com/tramsim/tram/node"
+	"github.com/tramsim/tram/topologies"
+)
+
+// poolMark begins the input of a run that is a pool. It is not valid msgpack.
+const poolMark = "\xc1pool"
+
+type poolOrders struct {
+	Model  string
+	Runs   []study.Point
+	Inputs map[string][]byte
+}
+
+type poolReport struct {
+	Index  int
+	Record study.Record
+}
+
+func (s subject) pool(workers int) study.Pool {
+	return func(ctx context.Context, runs []study.Point, done func(int, study.Record) error) error {
+		nodes := min(workers, len(runs))
+		if node.Tasks() > 1 {
+			nodes = node.Tasks()
+		}
+		machine, err := topologies.Parse(fmt.Sprint("tree:", nodes))
+		if err != nil {
+			return err
+		}
+		orders, err := msgpack.Marshal(poolOrders{s.model.Name, runs, s.inputs})
+		if err != nil {
+			return err
+		}
+		_, err = node.Run(ctx, node.Config{
+			Machine: machine, Processes: true, Input: append([]byte(poolMark), orders...), Program: poolOr([]Model{s.model}, nil),
+			OnReport: func(_ int, msg []byte) error {
+				var r poolReport
+				if err := json.Unmarshal(msg, &r); err != nil || r.Index < 0 || r.Index >= len(runs) {
+					return errors.New("a damaged report of a run")
+				}
+				return done(r.Index, r.Record)
+			},
+		})
+		return err
+	}
+}
+
+// poolOr returns the program of a worker process that takes part in pools, and
+// runs other for any other input.
+func poolOr(models []Model, other node.Program) node.Program {
+	return func(ctx context.Context, n *node.Node) error {
+		packed, ok := bytes.CutPrefix(n.Input(), []byte(poolMark))
+		if !ok {
+			return other(ctx, n)
+		}
+		var o poolOrders
+		if err := msgpack.Unmarshal(packed, &o); err != nil {
+			return fmt.Errorf("reading the monitor's orders: %w", err)
+		}
+		i := slices.IndexFunc(models, func(m Model) bool { return m.Name == o.Model })
+		if i < 0 {
+			return fmt.Errorf("this executable has no model %q", o.Model)
+		}
+		ctx, fail := context.WithCancelCause(ctx)
+		defer fail(nil)
+		var dealers sync.WaitGroup
+		var dealt atomic.Int64
+		for to := 0; n.ID() == 0 && to < n.Machine().Len(); to++ {
+			dealers.Go(func() {
+				if err := deal(ctx, n, to, len(o.Runs), &dealt); err != nil {
+					fail(err)
+				}
+			})
+		}
+		if err := (subject{models[i], o.Inputs}).serve(ctx, n, o.Runs); err != nil {
+			fail(err)
+		}
+		dealers.Wait()
+		return context.Cause(ctx)
+	}
+}
+
+// deal sends a node the numbers of runs, and last one that is out of range. A send
+// ends only when the node takes it, so a node is dealt one run ahead and no more.
+func deal(ctx context.Context, n *node.Node, to, runs int, dealt *atomic.Int64) error {
+	out, err := channel.OpenSender[int](n.Switch(), to, 0)
+	for next := to; err == nil; next = n.Machine().Len() + int(dealt.Add(1)) - 1 {
+		if err = out.Send(ctx, next); next >= runs {
+			break
+		}
+	}
+	return err
+}
+
+func (s subject) serve(ctx context.Context, n *node.Node, runs []study.Point) error {
+	in, err := channel.OpenReceiver[int](n.Switch(), 0, 0)
+	if err != nil {
+		return err
+	}
+	for {
+		i, err := in.Recv(ctx)
+		if err != nil || i < 0 || i >= len(runs) {
+			return err
+		}
+		record := s.runHere(ctx, runs[i].With("sync", "seq").With("machine", "1"))
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		msg, err := json.Marshal(poolReport{i, record})
+		if err == nil {
+			err = n.Report(msg)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}

@@ -1,0 +1,188 @@
+package study
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/internal/suggest"
+)
+
+// The flags and figures that a sweep knows, where a model has them.
+const (
+	seedFlag        = "seed"
+	warmupFlag      = "warmup"
+	saturatedFigure = "saturated"
+)
+
+// loadFlags are those along which a saturation point is looked for.
+var loadFlags = []string{"load", "rate"}
+
+const (
+	maxRuns     = 100_000
+	warmupShare = 5 // one part in this many of a run, unless --warmup is given
+	bisections  = 3
+)
+
+// SweepConfig says what to sweep.
+type SweepConfig struct {
+	Settings Point // each value is a list, as typed
+	Seeds    int   // counted up from the seed; 0 if the seed's list names them all
+	X        string
+	Figures  []string // to plot; nil for the usual ones
+}
+
+// Sweep is a checked grid of sequential runs, each with several seeds.
+type Sweep struct {
+	model   Model
+	points  []Point
+	seeds   []string
+	flags   []string // that the points set
+	varying []string
+	x       string
+	figures []string
+}
+
+// NewSweep checks a sweep and every point of it.
+func NewSweep(m Model, c SweepConfig) (*Sweep, error) {
+	s := &Sweep{model: m, x: spell(c.X), figures: c.Figures, seeds: []string{"1"}}
+	var axes []axis
+	for _, setting := range c.Settings {
+		a := axis{flag: setting.Flag}
+		values, err := splitList(setting.Value)
+		for i := 0; err == nil && i < len(values); i++ {
+			err = a.add(m, values[i], 0)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("--%s: %w", a.flag, err)
+		}
+		if a.flag == seedFlag {
+			s.seeds = nil
+			for _, v := range a.values {
+				s.seeds = append(s.seeds, v.Value)
+			}
+			continue
+		}
+		if axes, s.flags = append(axes, a), append(s.flags, a.flag); len(a.values) > 1 {
+			s.varying = append(s.varying, a.flag)
+		}
+	}
+	err := s.countSeeds(c.Seeds)
+	if err != nil {
+		return nil, err
+	}
+	if s.x != "" && !slices.Contains(s.varying, s.x) {
+		return nil, fmt.Errorf("--x must be a flag with several values: %w", suggest.Unknown("flag", s.x, s.varying))
+	}
+	if s.points, err = multiply(axes); err != nil {
+		return nil, err
+	}
+	if len(s.points)*len(s.seeds) > maxRuns {
+		return nil, fmt.Errorf("%d points with %d seeds each are more than %d runs, which is the limit", len(s.points), len(s.seeds), maxRuns)
+	}
+	_, warms := m.flag(warmupFlag)
+	if warms = warms && !slices.Contains(s.flags, warmupFlag); warms {
+		s.flags = append(s.flags, warmupFlag)
+	}
+	for i, p := range s.points {
+		shape, err := m.Check(p.With(syncFlag, baselineKernel))
+		if err != nil && s.varying != nil {
+			err = fmt.Errorf("%w (in the point %s)", err, p.label(s.varying))
+		}
+		if err != nil {
+			return nil, err
+		}
+		if warmup, err := m.Canonical(warmupFlag, exact(math.Floor(shape.Until/warmupShare))); warms && err == nil {
+			s.points[i] = p.With(warmupFlag, warmup)
+		}
+	}
+	return s, nil
+}
+
+func (s *Sweep) countSeeds(n int) error {
+	const usual = 5
+	switch {
+	case len(s.seeds) > 1 && n != 0:
+		return fmt.Errorf("--seed lists %d seeds, so --seeds cannot be used with it", len(s.seeds))
+	case len(s.seeds) > 1:
+		return nil
+	case n == 0:
+		n = usual
+	}
+	first, err := strconv.ParseUint(s.seeds[0], 10, 64)
+	for i := 1; i < n; i++ {
+		s.seeds = append(s.seeds, strconv.FormatUint(first+uint64(i), 10))
+	}
+	return err
+}
+
+// A Pool makes sequential runs side by side. It calls done for each, one call at a time.
+type Pool func(ctx context.Context, runs []Point, done func(i int, r Record) error) error
+
+// Run makes the runs that the folder lacks, and then closes in on each curve's
+// saturation point. If it is stopped, it returns the cause with the results so far.
+func (s *Sweep) Run(ctx context.Context, pool Pool, folder *Folder, log io.Writer) (*Curves, error) {
+	c := &Curves{Sweep: s}
+	for _, p := range s.points {
+		c.rows = append(c.rows, s.newSample(p))
+	}
+	_, _ = fmt.Fprintf(log, "%s, %s each\n", report.Plural(len(s.points), "point"), report.Plural(len(s.seeds), "seed"))
+	if err := s.measure(ctx, pool, folder, log, c.rows); err != nil {
+		return c, err
+	}
+	c.findKnees()
+	for round := range bisections {
+		var open []*knee
+		var middles []*sample
+		for _, k := range c.knees {
+			if p, ok := k.middle(s.model, c.layout().x); ok {
+				open, middles = append(open, k), append(middles, s.newSample(p))
+			}
+		}
+		if open == nil {
+			break
+		}
+		_, _ = fmt.Fprintf(log, "closing in on saturation, step %d of %d\n", round+1, bisections)
+		if err := s.measure(ctx, pool, folder, io.Discard, middles); err != nil {
+			return c, err
+		}
+		for i, k := range open {
+			k.narrow(middles[i])
+		}
+	}
+	return c, nil
+}
+
+func (s *Sweep) newSample(p Point) *sample { return &sample{p, make([]*Record, len(s.seeds))} }
+
+func (s *Sweep) measure(ctx context.Context, pool Pool, folder *Folder, log io.Writer, samples []*sample) error {
+	const kind = "sweep"
+	var runs []Point
+	var places []**Record
+	// Loads are listed from light to heavy, and the long runs should not come last.
+	for _, row := range slices.Backward(samples) {
+		for i, seed := range s.seeds {
+			p := row.With(seedFlag, seed)
+			if row.runs[i] = folder.find(kind, s.model.Name, p).Run; row.runs[i] == nil {
+				runs, places = append(runs, p), append(places, &row.runs[i])
+			}
+		}
+	}
+	if kept := len(samples)*len(s.seeds) - len(runs); kept > 0 {
+		_, _ = fmt.Fprintf(log, "%d of the %d runs are kept from before\n", kept, kept+len(runs))
+	}
+	if runs == nil {
+		return nil
+	}
+	finished := 0
+	return pool(ctx, runs, func(i int, r Record) error {
+		if *places[i], finished = &r, finished+1; 10*finished/len(runs) > 10*(finished-1)/len(runs) {
+			_, _ = fmt.Fprintf(log, "%d of %d runs done\n", finished, len(runs))
+		}
+		return folder.keep(kind, s.model.Name, runs[i], entry{Run: &r})
+	})
+}

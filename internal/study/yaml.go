@@ -1,0 +1,125 @@
+package study
+
+// The syntax of an experiment file. file.go gives it its meaning.
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// A field is a key of a mapping, spelled as a flag is, with its value.
+type field struct {
+	key   string
+	line  int
+	value *yaml.Node
+}
+
+func parseYAML(text []byte) (root *yaml.Node, err error) {
+	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+		var doc yaml.Node
+		switch err := decoder.Decode(&doc); {
+		case errors.Is(err, io.EOF) && root == nil:
+			return nil, errors.New("the file is empty; it needs at least a model, such as \"model: torus\"")
+		case errors.Is(err, io.EOF):
+			return root, nil
+		case err != nil:
+			return nil, syntaxError(err)
+		case len(doc.Content) == 0 || doc.Content[0].Tag == "!!null":
+		case root != nil:
+			return nil, errorAt(doc.Line, "a second YAML document; a file holds one experiment")
+		default:
+			root = doc.Content[0]
+		}
+	}
+}
+
+func syntaxError(err error) error {
+	cause := strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " ")
+	if strings.Contains(cause, "cannot start any token") {
+		cause += " (indent with spaces, not tabs)"
+	}
+	where, rest, _ := strings.Cut(cause, ": ")
+	if line, err := strconv.Atoi(strings.TrimPrefix(where, "line ")); err == nil {
+		return errorAt(line, "not valid YAML: %s", rest)
+	}
+	return fmt.Errorf("not valid YAML: %s", cause)
+}
+
+func resolve(n *yaml.Node) *yaml.Node { return cmp.Or(n.Alias, n) }
+
+func spell(name string) string {
+	return strings.NewReplacer("_", "-", " ", "-").Replace(strings.TrimLeft(strings.TrimSpace(name), "-"))
+}
+
+func fieldsOf(n *yaml.Node) (fields []field, err error) {
+	const most = 1000
+	if n = resolve(n); n.Kind != yaml.MappingNode || len(n.Content) > 2*most {
+		return nil, errorAt(n.Line, "expected up to %d keys, each with a colon, a space and a value, such as \"load: 50\"", most)
+	}
+	for pair := range slices.Chunk(n.Content, 2) {
+		f := field{spell(pair[0].Value), pair[0].Line, resolve(pair[1])}
+		if slices.ContainsFunc(fields, func(g field) bool { return strings.EqualFold(g.key, f.key) }) {
+			return nil, errorAt(f.line, "the key %.64q is given twice", f.key)
+		}
+		fields = append(fields, f)
+	}
+	return fields, nil
+}
+
+func (f field) is(key string) bool { return strings.EqualFold(f.key, key) }
+
+func (f field) text() (string, error) {
+	if f.value.Kind != yaml.ScalarNode || f.value.Tag == "!!null" {
+		return "", errorAt(f.line, "%s needs one value", f.key)
+	}
+	return strings.TrimSpace(f.value.Value), nil
+}
+
+func (f field) items() []*yaml.Node {
+	if f.value.Kind == yaml.SequenceNode {
+		return f.value.Content
+	}
+	return []*yaml.Node{f.value}
+}
+
+// each calls use for every value of a field: one, a range, or a list of those.
+func (f field) each(use func(value string, line int) error) error {
+	if len(f.items()) == 0 {
+		return errorAt(f.line, "%s has an empty list", f.key)
+	}
+	count := 0
+	for _, item := range f.items() {
+		values, err := valuesOf(resolve(item))
+		if count += len(values); count > maxPoints {
+			err = errTooMany
+		}
+		for i := 0; err == nil && i < len(values); i++ {
+			err = use(values[i], item.Line)
+		}
+		if err != nil {
+			return errorAt(item.Line, "%s: %w", f.key, err)
+		}
+	}
+	return nil
+}
+
+func valuesOf(n *yaml.Node) ([]string, error) {
+	switch text := strings.TrimSpace(n.Value); {
+	case n.Kind != yaml.ScalarNode:
+		return nil, errors.New("expected a value, a range such as 5:90:5, or a list such as [4, 32]")
+	case n.Tag == "!!null" || text == "":
+		return nil, errors.New("there is no value")
+	case n.Style&yaml.TaggedStyle != 0: // !!str keeps 4:8 from being a range
+		return []string{text}, nil
+	default:
+		return expand(text)
+	}
+}

@@ -1,0 +1,58 @@
+package specs_test
+
+import (
+	"slices"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/models/phold"
+)
+
+var _ = Describe("a timeline", func() {
+	run := func(lookahead float64, o tram.Options) *tram.Result {
+		c := phold.Default()
+		c.Entities, c.Events, c.Lookahead, o.Until = 16, 2, lookahead, o.Until*phold.Unit
+		model, err := phold.New(c)
+		Expect(err).NotTo(HaveOccurred())
+		return mustRun(model, o)
+	}
+
+	It("is recorded only on request, and changes no answer", func() {
+		plain := run(0.1, tram.Options{Kernel: tram.Seq, Until: 50})
+		Expect(plain.Timelines).To(BeNil())
+		for _, k := range kernels {
+			r := run(0.1, tram.Options{Kernel: k, LPs: 2, Until: 50, Timeline: true})
+			Expect(r.Digest).To(Equal(plain.Digest))
+			Expect(r.Timelines).To(HaveLen(len(r.LPs)))
+			for lp, line := range r.Timelines {
+				Expect(line.Whole[len(line.Whole)-1].Clock).To(BeNumerically(">", 45*phold.Unit))
+				if k == tram.SPED {
+					var events int64
+					for _, w := range line.Windows {
+						events += w.Events
+					}
+					Expect(events).To(Equal(r.LPs[lp].Committed))
+				}
+			}
+		}
+	})
+
+	It("stays bounded, with the same windows on every LP", func() {
+		r := run(0, tram.Options{Kernel: tram.SPED, LPs: 2, Until: 400, Timeline: true})
+		Expect(r.Total.Barriers).To(BeNumerically(">", 10_000))
+		rounds := func(line tram.Timeline) (all []int64) {
+			for _, w := range line.Windows {
+				all = append(all, w.Round)
+			}
+			return all
+		}
+		for _, line := range r.Timelines {
+			Expect(max(len(line.Whole), len(line.Detail), len(line.Windows))).To(BeNumerically("<=", 4096))
+			Expect(slices.Equal(rounds(line), rounds(r.Timelines[0]))).To(BeTrue())
+			Expect(slices.Max(rounds(line))).To(BeNumerically(">", r.Total.Barriers-200))
+			Expect(line.Detail[0].Clock).To(BeNumerically("~", 200*phold.Unit, 5*phold.Unit))
+		}
+	})
+})
