@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/sim"
 )
 
@@ -41,27 +42,39 @@ var (
 	errTooSlow   = errors.New("the parallel run is no faster")
 )
 
+// The reasons for Auto's choice.
+const (
+	suitsLookahead = "it suits the lookahead between these LPs"
+	tooShort       = "the run is too short to gain from more cores"
+	oneCore        = "there is only one LP or one core to use"
+	wonTrial       = "it was faster than seq in a trial"
+	lostTrial      = "a trial of %d LPs was no faster"
+)
+
+// laidOut reports whether the user has asked for more than one LP in this process.
+func (o Options) laidOut() bool { return o.Machine.Len() > 1 || o.LPs > 1 || o.Machine.Host(0) != "" }
+
+// usefulLPs is the number of LPs that could keep this computer's cores busy.
+func (s *Simulation) usefulLPs() int {
+	return min(runtime.GOMAXPROCS(0), runtime.NumCPU(), max(s.model.Entities/entitiesPerLP, 2), s.model.Entities)
+}
+
 func (s *Simulation) runAuto(ctx context.Context, o Options) (*Result, error) {
-	if o.Machine.Len() > 1 || o.LPs > 1 || o.Machine.Host(0) != "" {
-		p, err := s.prepareParallel(o, new(int64), o.watcher())
-		if err != nil {
-			return nil, err
-		}
-		r, err := s.launch(ctx, p)
-		return explain(r, err, "it suits the lookahead between these LPs")
+	if o.laidOut() {
+		r, err := s.run(ctx, o, job.Hooks{Written: new(int64), Progress: o.watcher()})
+		return explain(r, err, suitsLookahead)
 	}
-	cores := min(runtime.GOMAXPROCS(0), runtime.NumCPU())
-	race := &race{s: s, ctx: ctx, options: o, start: time.Now(), next: shortestRace, verdict: "the run is too short to gain from more cores"}
-	race.options.LPs = min(cores, max(s.model.Entities/entitiesPerLP, 2), s.model.Entities)
+	race := &race{s: s, ctx: ctx, options: o, start: time.Now(), next: shortestRace, verdict: tooShort}
+	race.options.LPs = s.usefulLPs()
 	watch := race.watch
 	switch {
 	case o.LPs == 1 || race.options.LPs == 1:
-		watch, race.verdict = o.watcher(), "there is only one LP or one core to use"
+		watch, race.verdict = o.watcher(), oneCore
 	case o.Until == sim.Never:
 		watch, race.verdict = o.watcher(), "with no end time, a trial of more cores might not pay"
 	}
 	o.Kernel = Seq
-	r, err := s.run(ctx, o, &race.written, watch)
+	r, err := s.run(ctx, o, job.Hooks{Written: &race.written, Progress: watch})
 	if errors.Is(err, errOvertaken) {
 		r, err = race.finish()
 	}
@@ -75,10 +88,13 @@ func explain(r *Result, err error, choice string) (*Result, error) {
 	return r, err
 }
 
-// prepareParallel picks the kernel for LPs that are already decided.
-func (s *Simulation) prepareParallel(o Options, written *int64, progress func(int64) error) (*prepared, error) {
+// prepareAny is prepare, but under Auto picks the kernel for LPs that are already decided.
+func (s *Simulation) prepareAny(o Options, hooks job.Hooks) (*prepared, error) {
+	if o.Kernel != Auto {
+		return s.prepare(o, hooks)
+	}
 	o.Kernel = SPED
-	p, err := s.prepare(o, written, progress)
+	p, err := s.prepare(o, hooks)
 	switch {
 	case err != nil:
 		return nil, err
@@ -89,7 +105,7 @@ func (s *Simulation) prepareParallel(o Options, written *int64, progress func(in
 	default:
 		return p, nil
 	}
-	return s.prepare(o, written, progress)
+	return s.prepare(o, hooks)
 }
 
 type race struct {
@@ -148,7 +164,7 @@ func (r *race) watch(now int64) error {
 	}
 	lost := time.Since(paused)
 	r.start, r.spent, r.next = r.start.Add(lost), r.spent+lost, rematch*age
-	r.verdict = fmt.Sprintf("a trial of %d LPs was no faster", r.options.LPs)
+	r.verdict = fmt.Sprintf(lostTrial, r.options.LPs)
 	return nil
 }
 
@@ -182,10 +198,7 @@ func (r *race) challenge(goal int64, allowed time.Duration) bool {
 	}
 	go func() {
 		defer close(ended)
-		var p *prepared
-		if p, err = r.s.prepareParallel(r.options, &r.written, progress); err == nil {
-			result, err = r.s.launch(r.ctx, p)
-		}
+		result, err = r.s.run(r.ctx, r.options, job.Hooks{Written: &r.written, Progress: progress})
 	}()
 	select {
 	case <-won:
@@ -194,7 +207,7 @@ func (r *race) challenge(goal int64, allowed time.Duration) bool {
 			return false
 		}
 	}
-	r.verdict = "it was faster than seq in a trial"
+	r.verdict = wonTrial
 	r.finish = func() (*Result, error) {
 		<-ended
 		return result, err

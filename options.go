@@ -2,6 +2,7 @@ package tram
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -89,6 +90,11 @@ type Options struct {
 	// for each event.
 	Timeline bool
 
+	// Checkpoints says where and when to save the run.
+	Checkpoints Checkpoints
+	// Notify, if set, is told of warnings and recoveries, a line at a time.
+	Notify func(string)
+
 	// Progress, if set, is told the simulated time every few milliseconds.
 	Progress func(now sim.Time)
 	// WorkerProfile, if set, is given the CPU profile of each worker process, in
@@ -113,11 +119,13 @@ func (o Options) complete() (_ Options, err error) {
 	switch nodes := o.Machine.Len(); {
 	case o.Until < 0 || o.Until > sim.Never:
 		err = fmt.Errorf("the end time is %d ticks; it must be from 1 to %d", o.Until, sim.Never)
+	case o.Checkpoints.Every < 0 || o.Checkpoints.Resume && o.Checkpoints.Dir == "":
+		err = errors.New("checkpoints need a directory to resume from, and an interval that is not negative")
 	case o.Work < 0 || o.Work > time.Hour:
 		err = fmt.Errorf("the work in each event is %v; it must be from 0 to an hour", o.Work)
 	case o.LPs < 0 || o.LPs > maxLPs/max(nodes, 1):
 		err = fmt.Errorf("%d LPs on each of %d nodes: a run has from 1 to %d in all", o.LPs, nodes, maxLPs)
-	case o.Kernel != Seq && o.Recipe != nil && nodes > 1:
+	case !o.Kernel.sequential() && o.Recipe != nil && nodes > 1:
 		err = node.Config{Machine: o.Machine, Processes: true, Cluster: o.Cluster}.Check()
 	default:
 		err = cmp.Or(o.Machine.CheckMachine(), o.Cluster.Check())
@@ -144,5 +152,11 @@ func (o Options) watcher() func(now int64) error {
 	return func(now int64) error {
 		o.Progress(sim.Time(now))
 		return nil
+	}
+}
+
+func (o Options) notify(line string) {
+	if o.Notify != nil {
+		o.Notify(line)
 	}
 }

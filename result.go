@@ -16,6 +16,8 @@ type Ending string
 const (
 	Until   Ending = "until"   // it reached the end time
 	Drained Ending = "drained" // no event was left
+
+	stopped Ending = "stopped" // a leg of a course; a user never sees it
 )
 
 // Result is what a run gave.
@@ -37,7 +39,11 @@ type Result struct {
 	LPs       []Work        // node by node
 	Forwarded int64         // frames relayed by a node in between
 	Links     []LinkTraffic
-	Timelines []Timeline // of each LP, if Options.Timeline is set
+
+	Checkpoints int        // written
+	Recoveries  int        // from a lost node
+	Inherited   int64      // of Total.Committed, the events that came with a resumed checkpoint
+	Timelines   []Timeline // of each LP, if Options.Timeline is set
 }
 
 // Work is an account of what an LP did.
@@ -98,6 +104,9 @@ func newResult(o Options, from *job.Result, stats node.Stats) *Result {
 	}
 	if e := from.Ending; e.Name != "" {
 		r.Ended, r.End, r.Detail = Ending(e.Name), e.At, e.Detail
+	}
+	if from.Stopped {
+		r.Ended = stopped
 	}
 	for _, w := range from.LPs {
 		r.LPs = append(r.LPs, Work(w))

@@ -1,6 +1,7 @@
 package tram
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -19,13 +20,17 @@ import (
 type prepared struct {
 	Options
 	monitor *engine.Monitor
+	stop    <-chan struct{} // closed to end the run at a snapshot
 }
 
 // prepare maps the model and plans the run, for complete options with a real kernel.
-func (s *Simulation) prepare(o Options, written *int64, progress func(int64) error) (*prepared, error) {
+func (s *Simulation) prepare(o Options, hooks job.Hooks) (*prepared, error) {
 	o.LPs = max(o.LPs, 1)
 	settings := job.Settings{Kernel: string(o.Kernel), Seed: o.Seed, Until: int64(o.Until)}
 	settings.Labour = labour.Steps(o.Work)
+	if o.Checkpoints.Dir != "" {
+		settings.CutEvery, settings.FinalCut = cmp.Or(o.Checkpoints.Every, defaultCheckpointEvery), true
+	}
 	var err error
 	if settings.Tuning, err = o.Tuning.parse(o.Kernel, s); err != nil {
 		return nil, &InputError{err}
@@ -44,11 +49,11 @@ func (s *Simulation) prepare(o Options, written *int64, progress func(int64) err
 		settings.Machine = append(settings.Machine, o.Machine.Neighbours(n))
 	}
 	settings.SlowLinks = slices.ContainsFunc(o.Machine.Links(), func(l topologies.Link) bool { return l.Delay > 0 || l.Rate > 0 })
-	monitor, err := engine.NewMonitor(s.model, settings, written, progress)
+	monitor, err := engine.NewMonitor(s.model, settings, hooks)
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	return &prepared{o, monitor}, nil
+	return &prepared{Options: o, monitor: monitor}, nil
 }
 
 func (s *Simulation) place(o Options) (mapping.Problem, []int32, error) {
@@ -71,8 +76,8 @@ func (s *Simulation) place(o Options) (mapping.Problem, []int32, error) {
 	return problem, placement, errors.Join(linkErr, err)
 }
 
-func (s *Simulation) run(ctx context.Context, o Options, written *int64, progress func(int64) error) (*Result, error) {
-	p, err := s.prepare(o, written, progress)
+func (s *Simulation) run(ctx context.Context, o Options, hooks job.Hooks) (*Result, error) {
+	p, err := s.prepareAny(o, hooks)
 	if err != nil {
 		return nil, err
 	}
@@ -88,6 +93,7 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 		Machine:   p.Machine,
 		Processes: p.Recipe != nil,
 		Cluster:   p.Cluster,
+		Stop:      p.stop,
 		Program: func(ctx context.Context, n *node.Node) error {
 			return engine.Work(ctx, s.model, plan, hostOf(n))
 		},
@@ -114,5 +120,5 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 }
 
 func hostOf(n *node.Node) engine.Host {
-	return engine.Host{Node: n.ID(), Cores: n.Cores(), Switch: n.Switch(), Report: n.Report}
+	return engine.Host{Node: n.ID(), Cores: n.Cores(), Switch: n.Switch(), Report: n.Report, Stop: n.Stopping()}
 }

@@ -7,6 +7,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/sync/engine"
 )
@@ -38,8 +39,8 @@ func (s *Simulation) Unit() sim.Time { return sim.Time(s.model.Unit) }
 // Check reports, as an *InputError, why Run would refuse the options.
 func (s *Simulation) Check(o Options) error {
 	o, err := o.complete()
-	if err == nil && o.Kernel != Auto {
-		_, err = s.prepare(o, new(int64), nil)
+	if err == nil {
+		_, err = s.prepareAny(o, job.Hooks{})
 	}
 	return err
 }
@@ -53,10 +54,13 @@ func (s *Simulation) Run(ctx context.Context, o Options) (*Result, error) {
 		return nil, err
 	}
 	var result *Result
-	if o.Kernel == Auto {
+	switch {
+	case o.Checkpoints.Dir != "":
+		result, err = s.runCourse(ctx, o)
+	case o.Kernel == Auto:
 		result, err = s.runAuto(ctx, o)
-	} else {
-		result, err = s.run(ctx, o, new(int64), o.watcher())
+	default:
+		result, err = s.run(ctx, o, job.Hooks{Written: new(int64), Progress: o.watcher()})
 	}
 	if err != nil {
 		return nil, err

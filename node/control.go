@@ -30,6 +30,7 @@ const (
 	kindStop               // down: all are done
 	kindStats              // up: a router.Stats
 	kindFailed             // up, at any time: the text of the node's own error
+	kindWindUp             // down, at any time after the start: Config.Stop has been closed
 	kindCutOff             // up, at any time: the same for a lost link, which is most likely another's fault
 
 	// The rest travel on the connections for beats and to tasks.

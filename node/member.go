@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -44,11 +45,12 @@ type member struct {
 	monitorHost string // the one that led to it
 	started     atomic.Pointer[router.Router]
 
-	control *control
-	orders  chan message
-	router  *router.Router
-	sw      *channel.Switch
-	running *task
+	control  *control
+	orders   chan message
+	stopping chan struct{}
+	router   *router.Router
+	sw       *channel.Switch
+	running  *task
 }
 
 // errCutOff marks the failure to wire a link.
@@ -63,6 +65,7 @@ func (m *member) join(ctx context.Context) error {
 		return err
 	}
 	m.control, m.monitorHost = newControl(conn), host
+	m.stopping = make(chan struct{})
 	m.orders = make(chan message, 4) // all that a run has, so that listen is never held up
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(errRunOver)
@@ -125,10 +128,15 @@ func (m *member) leave() {
 
 // listen passes the monitor's messages on, and so notices at once when it has gone.
 func (m *member) listen(ctx context.Context) error {
+	windUp := sync.OnceFunc(func() { close(m.stopping) })
 	for {
 		msg, err := m.control.receive()
 		if err != nil {
 			return fmt.Errorf("the monitor has ended the run: %w", err)
+		}
+		if msg.kind == kindWindUp {
+			windUp()
+			continue
 		}
 		select {
 		case m.orders <- msg:
@@ -259,7 +267,7 @@ func (m *member) boot(ctx context.Context) (*Node, error) {
 		}
 		return nil, err
 	}
-	return &Node{id: m.Node, cores: share, machine: machine, input: input, sw: m.sw, report: func(msg []byte) error {
+	return &Node{stopping: m.stopping, id: m.Node, cores: share, machine: machine, input: input, sw: m.sw, report: func(msg []byte) error {
 		if err := m.control.send(kindReport, msg); err != nil {
 			return fmt.Errorf("cannot report to the monitor: %w", err)
 		}

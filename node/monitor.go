@@ -89,11 +89,15 @@ func runMachine(ctx context.Context, end context.CancelCauseFunc, c Config, repo
 func (m *monitor) lead() (stats Stats, err error) {
 	began := time.Now()
 	if err := m.boot(); err != nil {
+		if blamed, ok := errors.AsType[*Error](err); ok && errors.Is(err, ErrLost) && !killed(err) {
+			err = m.blame(blamed.Node, notStarted{blamed.Err})
+		}
 		return stats, err
 	}
 	stats.Boot = time.Since(began)
 
 	m.broadcast(message{kind: kindStart})
+	m.running.Go(m.passOnStop)
 	if _, err := m.gather(kindDone, m.ctx); err != nil {
 		return stats, err
 	}
@@ -112,6 +116,16 @@ func (m *monitor) lead() (stats Stats, err error) {
 		stats.Links = append(stats.Links, s.Links...)
 	}
 	return stats, m.dismiss()
+}
+
+func (m *monitor) passOnStop() {
+	select {
+	case <-m.Stop:
+		for _, c := range m.controls {
+			m.running.Go(func() { _ = c.send(kindWindUp, nil) }) // attend notices a broken connection
+		}
+	case <-m.ctx.Done():
+	}
 }
 
 // broadcast writes to each node on a goroutine of its own, so that one that has
@@ -236,7 +250,7 @@ func (m *monitor) dismiss() error {
 	for range m.instances {
 		select {
 		case e := <-m.exits:
-			if e.err != nil {
+			if e.err != nil && !killed(e.err) { // a kill now costs nothing
 				return m.blame(e.node, e.err)
 			}
 		case <-patience:

@@ -31,12 +31,13 @@ type Program func(ctx context.Context, n *Node) error
 
 // A Node is a program's view of the machine. It is safe for concurrent use.
 type Node struct {
-	id      int
-	cores   float64
-	machine *topologies.Graph
-	input   []byte
-	sw      *channel.Switch
-	report  func([]byte) error
+	id       int
+	cores    float64
+	machine  *topologies.Graph
+	input    []byte
+	sw       *channel.Switch
+	report   func([]byte) error
+	stopping <-chan struct{}
 }
 
 // ID returns the node's index in the machine.
@@ -50,6 +51,9 @@ func (n *Node) Machine() *topologies.Graph { return n.machine }
 
 // Input returns Config.Input. Nodes in one process share it: do not modify it.
 func (n *Node) Input() []byte { return n.input }
+
+// Stopping is closed soon after Config.Stop is.
+func (n *Node) Stopping() <-chan struct{} { return n.stopping }
 
 // Switch returns the switch on which the node's channels and ports are opened.
 func (n *Node) Switch() *channel.Switch { return n.sw }
@@ -76,6 +80,16 @@ func (e *Error) Unwrap() error { return e.Err }
 // was cut off or could not be started. The program is not to blame, and Run may
 // be called again.
 var ErrLost = errors.New("a node was lost")
+
+// ErrNotStarted matches those of them that could not be started or wired, and so
+// most likely will not be next time either.
+var ErrNotStarted = errors.New("a node could not be started")
+
+type notStarted struct{ error }
+
+func (n notStarted) Unwrap() error { return n.error }
+
+func (notStarted) Is(target error) bool { return target == ErrNotStarted }
 
 type lost struct{ error }
 

@@ -32,6 +32,10 @@ type Config struct {
 
 	Cluster
 
+	// Stop, once closed, asks the programs to wind up: see [Node.Stopping]. Unlike
+	// the end of the context, it does not end the run.
+	Stop <-chan struct{}
+
 	// OnReport, if set, receives what the nodes report, one call at a time and
 	// in order for each node. It may keep msg. A slow one slows the reporters
 	// down, and an error ends the run and is returned as it is.
@@ -113,7 +117,7 @@ func runAlone(ctx context.Context, end context.CancelCauseFunc, c Config, report
 	if err != nil {
 		return err
 	}
-	n := &Node{cores: float64(cores()), machine: c.Machine, input: c.Input, sw: sw, report: func(msg []byte) error {
+	n := &Node{stopping: c.Stop, cores: float64(cores()), machine: c.Machine, input: c.Input, sw: sw, report: func(msg []byte) error {
 		return reports.deliver(0, bytes.Clone(msg))
 	}}
 	program := startTask(func() error { return c.Program(ctx, n) })

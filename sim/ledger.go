@@ -37,19 +37,30 @@ type Output[R any] struct {
 //
 // write is called in the process that started the run, one record at a time, as
 // the run goes on. It sees only committed records, in the order of the events
-// that emitted them, whatever the kernel. An error from it ends the run.
+// that emitted them, whatever the kernel. An error from it ends the run. A run
+// that is resumed from a checkpoint gives it all the records again, from the first.
 func NewOutput[R any](l *Ledger, write func(at Time, from ID, record R) error) Output[R] {
 	codec, err := pack.For[R]()
 	if err != nil {
-		err = fmt.Errorf("output record: %w", err)
+		return Output[R]{index: (*tally.Plan)(l).Output(tally.Writer{}, fmt.Errorf("output record: %w", err))}
 	}
-	index := (*tally.Plan)(l).Output(func(at int64, entity int, value []byte) error {
-		var record R
-		if _, err := codec.Read(value, &record); err != nil {
-			return err
+	writeWith := func(read func([]byte, *R) ([]byte, error)) func(int64, int, []byte) error {
+		return func(at int64, entity int, value []byte) error {
+			var record R
+			if _, err := read(value, &record); err != nil {
+				return err
+			}
+			return write(Time(at), ID(entity), record)
 		}
-		return write(Time(at), ID(entity), record)
-	}, err)
+	}
+	index := (*tally.Plan)(l).Output(tally.Writer{
+		Write: writeWith(codec.Read), Replay: writeWith(codec.Load), Shape: codec.Shape(),
+		Store: func(b, value []byte) ([]byte, error) {
+			var record R
+			_, err := codec.Read(value, &record)
+			return codec.Store(b, &record), err
+		},
+	}, nil)
 	return Output[R]{index, codec}
 }
 

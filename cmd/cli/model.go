@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/pflag"
 
@@ -32,12 +33,13 @@ type Builder func(env *Env) (*tram.Simulation, error)
 
 // Env gives a Builder its files, in a way that works on every node.
 type Env struct {
-	flags   *pflag.FlagSet
-	until   float64
-	inputs  map[string][]byte
-	outputs []*outfile.File
-	unused  map[string]bool   // flags that have no effect on this run
-	chosen  map[string]string // the values that the builder gave flags that were left open
+	flags     *pflag.FlagSet
+	until     float64
+	directory string
+	inputs    map[string][]byte
+	outputs   []*outfile.File
+	unused    map[string]bool   // flags that have no effect on this run
+	chosen    map[string]string // the values that the builder gave flags that were left open
 
 	sealed bool // inputs holds all that can be read
 	mute   bool // outputs go nowhere
@@ -65,6 +67,9 @@ func (e *Env) ReadFile(path string) ([]byte, error) {
 func (e *Env) Create(path string) (io.Writer, error) {
 	if e.mute {
 		return io.Discard, nil
+	}
+	if e.directory != "" && path != "-" && !filepath.IsAbs(path) {
+		path = filepath.Join(e.directory, path)
 	}
 	if out, err := os.Stat(path); err == nil && out.Mode().IsRegular() {
 		for input := range e.inputs {

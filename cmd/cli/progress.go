@@ -59,3 +59,10 @@ func (p *progress) close() {
 		_ = p.bar.Finish()
 	}
 }
+
+// clear makes room for a line of text.
+func (p *progress) clear() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}

@@ -38,7 +38,7 @@ func rebuild(models []Model, packed []byte) (*tram.Simulation, error) {
 	if i < 0 {
 		return nil, fmt.Errorf("this executable has no model %q", from.Model)
 	}
-	r := newRequest(models[i], "", "")
+	r := newRunRequest(models[i])
 	for name, values := range from.Flags {
 		if err := setFlag(r.flags, name, values); err != nil {
 			return nil, err

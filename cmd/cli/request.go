@@ -34,6 +34,8 @@ type request struct {
 	seed          uint64
 	work          time.Duration
 	tuning        tram.Tuning
+	checkpoints   tram.Checkpoints
+	directory     string // that outputs are relative to, if not the working one
 }
 
 func newRequest(m Model, sync, syncUsage string) *request {
@@ -63,7 +65,7 @@ type trial struct {
 }
 
 func (r *request) newEnv(mute bool) *Env {
-	return &Env{flags: r.flags, until: r.until, inputs: r.inputs, unused: map[string]bool{}, chosen: map[string]string{}, mute: mute}
+	return &Env{directory: r.directory, flags: r.flags, until: r.until, inputs: r.inputs, unused: map[string]bool{}, chosen: map[string]string{}, mute: mute}
 }
 
 // options checks the engine's flags, other than --sync and --until.
@@ -84,7 +86,7 @@ func (r *request) build(o tram.Options, mute bool) (t *trial, err error) {
 	if r.flags.Changed("until") && r.until <= 0 {
 		return nil, fmt.Errorf("--until is %v; it must be above 0", r.until)
 	}
-	if tasks := node.Tasks(); tasks > 1 && r.flags.Changed("machine") && o.Machine.Len() == 1 && o.Kernel != tram.Seq {
+	if tasks := node.Tasks(); tasks > 1 && r.flags.Changed("machine") && o.Machine.Len() == 1 && o.Kernel != tram.Seq && o.Kernel != tram.Stepped {
 		return nil, fmt.Errorf("the launcher started %d tasks, but the machine has 1 node; each task is one node", tasks)
 	}
 	env := r.newEnv(mute)

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"os"
 
@@ -56,7 +57,7 @@ func modelCommand(r *request, do func(context.Context, *request, *session) error
 func runCommand(models []Model) *cobra.Command {
 	var members []*cobra.Command
 	for _, m := range models {
-		members = append(members, modelCommand(newRequest(m, "auto", "the `kernel`: auto, seq, stepped, sped, cmb, ddr or timewarp"), run))
+		members = append(members, modelCommand(newRunRequest(m), run))
 	}
 	c := group("run MODEL", "Run a model", "model", members...)
 	c.Example = `  tram run torus
@@ -86,9 +87,12 @@ func run(ctx context.Context, r *request, s *session) error {
 		return err
 	}
 	defer t.env.discard()
+	if err := t.planCheckpoints(); err != nil {
+		return err
+	}
 	result, err := t.run(ctx, s)
 	if err != nil {
-		return err
+		return advise(err, r.checkpoints.Dir)
 	}
 	if err := t.env.commit(); err != nil {
 		return failed(err)
@@ -101,6 +105,10 @@ func (t *trial) run(ctx context.Context, s *session) (report.Run, error) {
 	bar := newProgress(string(o.Kernel), o.Until)
 	defer bar.close()
 	o.Progress, o.WorkerProfile = bar.callback(), s.profiler.callback()
+	o.Notify = func(line string) {
+		bar.clear()
+		fmt.Fprintln(os.Stderr, "tram:", line)
+	}
 	result, err := t.simulation.Run(ctx, o)
 	if err != nil {
 		return report.Run{}, failed(err)

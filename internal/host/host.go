@@ -62,6 +62,9 @@ type Stream struct{ state uint64 }
 // NewStream returns the stream that starts from a state.
 func NewStream(state uint64) Stream { return Stream{state} }
 
+// State is what NewStream needs to make the stream again.
+func (s *Stream) State() uint64 { return s.state }
+
 // Vitals is what the framework keeps for an entity. It rolls back with the
 // entity's state.
 type Vitals struct {

@@ -5,6 +5,8 @@ package job
 import (
 	"time"
 
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/snapshot"
 	"github.com/tramsim/tram/sim"
 )
 
@@ -15,11 +17,29 @@ type Settings struct {
 	Until      int64
 	Labour     int64 // steps of synthetic work in each event
 	Tuning     Tuning
+	CutEvery   time.Duration // how often to take a snapshot; 0 for only when asked
+	FinalCut   bool          // take one at the end too
 	LPsPerNode int
 	Placement  []int32 // the LP of each entity; LP l is on node l / LPsPerNode
 	Machine    [][]int // the neighbours of each node
 	Timeline   bool    // each LP records one
 	SlowLinks  bool    // the machine gives some link a delay or a rate
+}
+
+// Hooks ties a run to what is around it in the monitor. Only Written is required.
+// The functions are called one at a time, and the run waits for them.
+type Hooks struct {
+	// Written counts the records that the model's outputs have had. Runs of one
+	// model can share it, and each then writes only those that no other has.
+	Written *int64
+	// Progress is told the simulated time now and then.
+	Progress func(now int64) error
+
+	// From is where to start.
+	From *snapshot.Snapshot
+	// Snapshot is given each snapshot, and Journal every record before it.
+	Snapshot func(*snapshot.Snapshot) error
+	Journal  func(*host.Record) error
 }
 
 // Work is one LP's account of a run. Users see it as tram.Work, which describes it.
@@ -38,6 +58,7 @@ type Work struct {
 
 // Result is what a run gave.
 type Result struct {
+	Stopped bool // at a snapshot, when asked; only LPs is then set
 	Drained bool
 	End     int64
 	Digest  uint64

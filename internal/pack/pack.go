@@ -1,8 +1,8 @@
 // Package pack copies, encodes and hashes the values of a model, so that a
 // model needs no wire or rollback code. It sees unexported fields too.
 //
-// The encoding mirrors Go's memory layout. It is for histories and for links
-// between nodes of one build, never for files.
+// The encoding of Append mirrors Go's memory layout. It is for histories and for
+// links between nodes of one build. That of Store is for files.
 package pack
 
 import (
@@ -16,8 +16,9 @@ var ErrDamaged = errors.New("packed value is damaged or cut short")
 
 // A Codec handles the values of one type.
 type Codec[T any] struct {
-	quick *layout // may carry padding along
-	exact *layout // equal values give equal bytes
+	quick  *layout // may carry padding along
+	exact  *layout // equal values give equal bytes
+	stored *form
 }
 
 // For returns the codec of T, or an error that names the field which cannot be
@@ -27,7 +28,7 @@ func For[T any]() (Codec[T], error) {
 	if err := check(t, t.String(), map[reflect.Type]bool{}); err != nil {
 		return Codec[T]{}, err
 	}
-	return Codec[T]{quick: compile(t, false), exact: compile(t, true)}, nil
+	return Codec[T]{quick: compile(t, false), exact: compile(t, true), stored: newForm(t, map[reflect.Type]*form{})}, nil
 }
 
 // Flat reports whether plain assignment copies a T whole.

@@ -59,6 +59,14 @@ func (c Codec[T]) Prefetch(far, near *T) {
 	prefetch((*byte)(unsafe.Pointer(far)), (*byte)(elements))
 }
 
+// settable lifts reflect's ban on setting an unexported field.
+func settable(field reflect.Value) reflect.Value {
+	if field.CanSet() {
+		return field
+	}
+	return reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem()
+}
+
 func view(p unsafe.Pointer, size uintptr) []byte { return unsafe.Slice((*byte)(p), size) }
 
 // sliceHeader is the start of any slice.

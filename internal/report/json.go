@@ -50,6 +50,9 @@ type engineJSON struct {
 	BootSeconds     float64     `json:"boot_seconds"`
 	EventsPerSecond float64     `json:"events_per_second"`
 	workJSON
+	Checkpoints     int         `json:"checkpoints"`
+	Recoveries      int         `json:"recoveries"`
+	Inherited       int64       `json:"events_inherited"`
 	RollbackLengths []lengthBin `json:"rollback_lengths"`
 	Forwarded       int64       `json:"forwarded"`
 	PerLP           []workJSON  `json:"per_lp"`
@@ -137,7 +140,9 @@ func newWorkJSON(w tram.Work) workJSON {
 }
 
 // Rate is the committed events per second of wall time.
-func (r Run) Rate() float64 { return float64(r.Total.Committed) / max(r.Wall.Seconds(), 1e-9) }
+func (r Run) Rate() float64 {
+	return float64(r.Total.Committed-r.Inherited) / max(r.Wall.Seconds(), 1e-9)
+}
 
 func (r Run) end() float64 { return float64(r.End) / float64(r.Unit) }
 
@@ -146,7 +151,7 @@ func (r Run) json() runJSON {
 		Sync: r.Kernel, Choice: r.Choice, Nodes: r.Nodes, LPs: len(r.LPs), WallSeconds: r.Wall.Seconds(), BootSeconds: r.Boot.Seconds(),
 		EventsPerSecond: math.Round(r.Rate()), workJSON: newWorkJSON(r.Total), Forwarded: r.Forwarded, Links: []linkJSON{},
 	}
-	e.RollbackLengths = lengthBins(r.Total)
+	e.RollbackLengths, e.Checkpoints, e.Recoveries, e.Inherited = lengthBins(r.Total), r.Checkpoints, r.Recoveries, r.Inherited
 	for _, w := range r.LPs {
 		e.PerLP = append(e.PerLP, newWorkJSON(w))
 	}

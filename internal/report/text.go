@@ -28,6 +28,7 @@ func (r Run) Text(w io.Writer) error {
 		{"remote events", r.Total.RemoteEvents}, {"null messages", r.Total.NullMessages}, {"barriers", r.Total.Barriers},
 		{"rollbacks", r.Total.Rollbacks}, {"events rolled back", r.Total.RolledBack}, {"anti-messages", r.Total.AntiMessages},
 		{"steps", r.Total.Steps}, {"deadlocks", r.Total.Deadlocks}, {"frames forwarded", r.Forwarded},
+		{"events inherited", r.Inherited}, {"checkpoints", int64(r.Checkpoints)}, {"recoveries", int64(r.Recoveries)},
 	} {
 		if c.n > 0 {
 			rows = append(rows, []string{c.name, Count(c.n)})

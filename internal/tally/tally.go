@@ -16,8 +16,17 @@ type Plan struct {
 	err                  error
 }
 
-// A Writer receives an output's committed records, still packed.
-type Writer func(at int64, entity int, value []byte) error
+// A Writer is the far end of an output.
+type Writer struct {
+	// Write takes a committed record, still packed.
+	Write func(at int64, entity int, value []byte) error
+
+	// Store appends a packed record to b in the portable encoding, whose shape is
+	// Shape. Replay is Write for a record in that encoding.
+	Shape  string
+	Store  func(b, value []byte) ([]byte, error)
+	Replay func(at int64, entity int, stored []byte) error
+}
 
 // Counter declares a counter. Indexes start at 1, so that a handle which was
 // never declared is told from the first.

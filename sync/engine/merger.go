@@ -2,9 +2,11 @@ package engine
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/tally"
 )
 
@@ -15,22 +17,19 @@ type merger struct {
 	from    []int64 // by LP: it will emit nothing more before this time
 	passed  int64   // the least of them
 	held    []record
+	ceiling int64 // nothing from here on may be written yet
 	arrived int64
 	due     []record
 
-	// Runs of one model can share its writers. Their records are the same, so
-	// each writes only those that no other has.
-	seen   int64
-	shared *int64
+	hooks job.Hooks
+	seen  int64 // records in order so far, whether this run wrote them or another had
 }
+
+const noCeiling = math.MaxInt64
 
 type record struct {
 	host.Record
 	arrival int64 // orders the records of one call
-}
-
-func newMerger(writers []tally.Writer, lps int, written *int64) *merger {
-	return &merger{writers: writers, from: make([]int64, lps), shared: written}
 }
 
 func (m *merger) add(lp int, records []byte, from int64) (err error) {
@@ -45,12 +44,19 @@ func (m *merger) add(lp int, records []byte, from int64) (err error) {
 		m.held = append(m.held, record{r, m.arrived})
 		m.arrived++
 	}
-	wasLast := m.from[lp] == m.passed
-	m.from[lp] = max(m.from[lp], from)
-	if !wasLast || slices.Min(m.from) == m.passed {
+	wasLast := m.from[lp] <= m.passed
+	if m.from[lp] = max(m.from[lp], from); !wasLast {
 		return nil
 	}
-	m.passed = slices.Min(m.from)
+	return m.release(min(slices.Min(m.from), m.ceiling))
+}
+
+// release writes the records before a time.
+func (m *merger) release(before int64) error {
+	if before <= m.passed {
+		return nil
+	}
+	m.passed = before
 	kept, due := m.held[:0], m.due[:0]
 	for _, r := range m.held {
 		if r.Phase <= host.Handle && r.Key.At < m.passed {
@@ -78,12 +84,18 @@ func (m *merger) write(records []record) (err error) {
 		}
 		return int(a.arrival - b.arrival)
 	})
-	for _, r := range records {
-		if m.seen++; m.seen <= *m.shared {
+	for i := range records {
+		r := &records[i]
+		if m.hooks.Journal != nil && r.Phase <= host.Handle {
+			if err := m.hooks.Journal(&r.Record); err != nil {
+				return err
+			}
+		}
+		if m.seen++; m.seen <= *m.hooks.Written {
 			continue
 		}
-		*m.shared = m.seen
-		if err := m.writers[r.Output-1](r.Key.At, int(r.Entity), r.Value); err != nil {
+		*m.hooks.Written = m.seen
+		if err := m.writers[r.Output-1].Write(r.Key.At, int(r.Entity), r.Value); err != nil {
 			return err
 		}
 	}

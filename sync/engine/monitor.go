@@ -17,7 +17,9 @@ import (
 type Monitor struct {
 	model    *Model
 	plan     *core.Plan
-	progress func(now int64) error
+	hooks    job.Hooks
+	open     []*assembly // snapshots, oldest first
+	cuts     int         // snapshots completed
 	output   *merger
 	sums     tally.Sums
 	fault    *job.Fault
@@ -26,10 +28,8 @@ type Monitor struct {
 	now      int64
 }
 
-// NewMonitor plans a run, or tells why the model cannot be run so. If progress
-// is not nil, it is told the simulated time now and then, and the run waits
-// while it runs. written counts the records that the model's outputs have had.
-func NewMonitor(model *Model, s job.Settings, written *int64, progress func(now int64) error) (*Monitor, error) {
+// NewMonitor plans a run, or tells why the model cannot be run so.
+func NewMonitor(model *Model, s job.Settings, hooks job.Hooks) (*Monitor, error) {
 	k, err := find(s.Kernel)
 	if err != nil {
 		return nil, err
@@ -41,12 +41,17 @@ func NewMonitor(model *Model, s job.Settings, written *int64, progress func(now 
 	if err != nil {
 		return nil, err
 	}
-	plan.Progress = progress != nil
 	lps := len(plan.Parent)
-	return &Monitor{
-		model: model, plan: plan, progress: progress, output: newMerger(model.Ledger.Outputs(), lps, written),
-		sums: model.Ledger.NewSums(), result: job.Result{LPs: make([]job.Work, lps)},
-	}, nil
+	m := &Monitor{model: model, plan: plan, hooks: hooks, sums: model.Ledger.NewSums(), result: job.Result{LPs: make([]job.Work, lps)}}
+	from := m.from()
+	plan.Progress, plan.Cuts, plan.Entities, plan.Last = hooks.Progress != nil, hooks.Snapshot != nil, from.Entities, from.Last
+	m.output = &merger{writers: model.Ledger.Outputs(), hooks: hooks, from: make([]int64, lps), ceiling: noCeiling, seen: from.Records}
+	m.sums.Merge(from.Sums)
+	return m, nil
+}
+
+func (m *Monitor) fits(s tally.Sums) bool {
+	return len(s.Counters) == len(m.sums.Counters) && len(s.Histograms) == len(m.sums.Histograms)
 }
 
 // Lookahead is the least lookahead between two LPs.
@@ -65,27 +70,34 @@ func (m *Monitor) Receive(msg []byte) error {
 		return fmt.Errorf("a report from LP %d, of %d", r.LP, len(m.result.LPs))
 	}
 	if o := r.Outcome; o != nil {
-		if len(o.Sums.Counters) > len(m.sums.Counters) || len(o.Sums.Histograms) > len(m.sums.Histograms) {
-			return errors.New("the model declares more in its Ledger on a node than in the monitor")
+		if !m.fits(o.Sums) {
+			return errors.New("the model's Ledger on a node is not the same as in the monitor")
 		}
 		m.finished++
 		m.fault = job.Earlier(m.fault, o.Fault)
 		m.sums.Merge(o.Sums)
 		m.result.Drained, m.result.End, m.result.LPs[r.LP] = o.Drained, o.End, o.Work
-		m.result.Digest += o.Digest
+		m.result.Digest, m.result.Stopped = m.result.Digest+o.Digest, o.Stopped
 		if o.Timeline != nil {
 			if m.result.Timelines == nil {
 				m.result.Timelines = make([]job.Timeline, len(m.result.LPs))
 			}
 			m.result.Timelines[r.LP] = *o.Timeline
 		}
-	} else if r.LP == 0 && m.progress != nil {
+	} else if r.Part != nil {
+		if err := m.addPart(r.Part); err != nil {
+			return err
+		}
+	} else if r.LP == 0 && m.hooks.Progress != nil {
 		m.now = max(m.now, r.Now)
-		if err := m.progress(m.now); err != nil {
+		if err := m.hooks.Progress(m.now); err != nil {
 			return err
 		}
 	}
-	return m.output.add(int(r.LP), r.Records, r.From)
+	if err := m.output.add(int(r.LP), r.Records, r.From); err != nil {
+		return err
+	}
+	return m.completeSnapshot()
 }
 
 // Result writes the last of the output and returns the result, or the earliest fault.
@@ -95,6 +107,9 @@ func (m *Monitor) Result() (*job.Result, error) {
 	}
 	if m.fault != nil {
 		return nil, m.fault
+	}
+	if m.result.Stopped {
+		return &m.result, nil
 	}
 	if err := m.output.drain(); err != nil {
 		return nil, err

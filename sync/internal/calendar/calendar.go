@@ -212,27 +212,20 @@ func (c *Calendar[E]) turn(page int64) {
 	}
 }
 
-// bitmap tells which buckets of a page hold events.
-type bitmap struct {
-	summary uint64 // which words are not zero
-	words   [pageSize / 64]uint64
-}
-
-func (b *bitmap) set(i int) {
-	b.words[i>>6&63] |= 1 << (i & 63)
-	b.summary |= 1 << (i >> 6 & 63)
-}
-
-func (b *bitmap) clear(i int) {
-	if b.words[i>>6&63] &^= 1 << (i & 63); b.words[i>>6&63] == 0 {
-		b.summary &^= 1 << (i >> 6 & 63)
+// Each visits every event, in no order. Call it only between batches.
+func (c *Calendar[E]) Each(visit func(*Event[E])) {
+	for i := range c.loose {
+		visit(&c.loose[i])
 	}
-}
-
-func (b *bitmap) first() int {
-	if b.summary == 0 {
-		return -1
+	if c.page < 0 {
+		return
 	}
-	w := bits.TrailingZeros64(b.summary)
-	return w<<6 | bits.TrailingZeros64(b.words[w&63])
+	for _, last := range c.buckets {
+		each(last, visit)
+	}
+	for level := range c.later.spoke {
+		for _, s := range c.later.spoke[level] {
+			each(s.last, visit)
+		}
+	}
 }

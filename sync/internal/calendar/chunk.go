@@ -47,3 +47,15 @@ func (p *pool[E]) release(c *chunk[E]) *chunk[E] {
 	c.next, p.free = p.free, c
 	return next
 }
+
+// each visits the events of a bucket.
+func each[E any](last *chunk[E], visit func(*Event[E])) {
+	for k := last; k != nil; {
+		for i := range k.events[:k.n] {
+			visit(&k.events[i])
+		}
+		if k = k.next; k == last {
+			return
+		}
+	}
+}

@@ -223,4 +223,5 @@ func (p *Process) Wait(timeout time.Duration) {
 		p.timeline.waited(p, now)
 	}
 	p.reportIfDue(now)
+	p.cutIfDue(now)
 }

@@ -37,7 +37,7 @@ type wire struct {
 // The lengths of the array without a summary, and with one that has no counts.
 const (
 	plainNumbers   = 4
-	summaryNumbers = 11
+	summaryNumbers = 14
 )
 
 var errMessage = errors.New("it is not laid out as a message should be")
@@ -50,7 +50,8 @@ func (w *wire) open() {
 func (w *wire) encode(m *message) []byte {
 	n := append(w.numbers[:0], m.events, int64(m.epoch), m.promise.At, int64(m.promise.Depth))
 	if s := &m.summary; m.summarizes {
-		n = append(n, s.earliest.At, int64(s.earliest.Depth), s.until.At, int64(s.until.Depth), s.last, bit(s.busy), bit(s.final))
+		n = append(n, s.earliest.At, int64(s.earliest.Depth), s.until.At, int64(s.until.Depth), s.last, bit(s.busy), bit(s.final),
+			int64(s.wish), bit(s.moving), s.reach)
 		for _, c := range s.counts {
 			n = append(n, int64(c.lp), c.n)
 		}
@@ -91,6 +92,7 @@ func (w *wire) decode(b []byte, m *message, lps int) error {
 	if m.summarizes = length > plainNumbers; m.summarizes {
 		s := &m.summary
 		s.earliest, s.until, s.last, s.busy, s.final = stamp(n[4:]), stamp(n[6:]), n[8], n[9] != 0, n[10] != 0
+		s.wish, s.moving, s.reach = wish(n[11]), n[12] != 0, n[13]
 		for n = n[summaryNumbers:]; len(n) > 0; n = n[2:] {
 			if uint64(n[0]) >= uint64(lps) {
 				return errMessage

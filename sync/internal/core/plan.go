@@ -16,6 +16,12 @@ type Plan struct {
 	job.Settings
 	Progress bool // LP 0 reports its time even if there is no output
 
+	// Cuts says that the monitor takes snapshots. The run starts from the one that
+	// Entities and Last are of, unless Entities is nil.
+	Cuts     bool
+	Entities [][]byte
+	Last     int64
+
 	Edges      []Edge // from the declared links, ordered by From
 	Everywhere int64  // the lookahead between any two LPs with entities, or calendar.Never
 	Lookahead  int64  // the least of all those

@@ -41,6 +41,8 @@ type Process struct {
 	layout   *Layout
 	until    Stamp // the end time, or just after the earliest known fault
 	reached  int64 // the furthest horizon so far
+	cut      cut
+	stopped  bool // at a cut, before the end
 	mail     mail
 	rounds   rounds
 	reporter reporter
@@ -53,11 +55,12 @@ type Host struct {
 	Cores  float64 // its share of the computer
 	Switch *channel.Switch
 	Report func([]byte) error // to the monitor
+	Stop   <-chan struct{}    // closed when the monitor wants the run to end at a cut
 }
 
 // Run builds LP number self, runs it under a kernel and reports the outcome.
 func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host Host, kernel Kernel) error {
-	p := &Process{ctx: ctx, self: self, unit: model.Unit, layout: layout, until: Stamp{At: layout.Until}}
+	p := &Process{ctx: ctx, self: self, unit: model.Unit, layout: layout, until: Stamp{At: layout.Until}, cut: cut{stopper: host.Stop}}
 	p.Crowded = float64(layout.LPsPerNode) > host.Cores && !layout.SlowLinks
 	p.mail.open(host.Switch.Port(layout.address(self).Port))
 	p.rounds.open(layout, self)
@@ -72,15 +75,26 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 	if p.LP, err = model.New(config); err != nil {
 		return err
 	}
-	p.Init()
-	p.heedFault()
+	if layout.Entities == nil {
+		p.Init()
+	} else if err := p.Import(func(id uint32) []byte { return layout.Entities[id] }); err != nil {
+		return err
+	}
+	p.scheduleCut()
 	p.Join()
 	p.Settle()
 
 	start := time.Now()
 	p.Work.Waiting = 0
 	p.startTimeline()
-	kernel(p)
+	for more := true; more; more = p.takeCut() {
+		for p.Running() {
+			if kernel(p); p.Running() { // a sequential kernel joins no round
+				p.Join()
+				p.Settle()
+			}
+		}
+	}
 	p.Work.Synchronizing = time.Since(start) - p.Work.Simulating - p.Work.Waiting
 	p.finish()
 	return p.err
@@ -90,8 +104,9 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 // It turns false for all LPs in the same round.
 func (p *Process) Running() bool { return p.err == nil && !p.rounds.ended }
 
-// Until is the stamp from which events do not run.
-func (p *Process) Until() Stamp { return p.until }
+// Until is the stamp from which events do not run. While a cut is being agreed it
+// can move either way.
+func (p *Process) Until() Stamp { return calendar.Min(p.until, p.cut.limit) }
 
 // Lookahead is the least lookahead between two LPs, or calendar.Never.
 func (p *Process) Lookahead() int64 { return p.layout.Lookahead }
@@ -136,7 +151,7 @@ func (p *Process) simulate(run func(Stamp, int) (int, bool), horizon Stamp, budg
 		p.timeline.resume(p, start)
 	}
 	p.reached = max(p.reached, horizon.At)
-	ran, more = run(calendar.Min(horizon, p.until), budget)
+	ran, more = run(calendar.Min(horizon, p.Until()), budget)
 	now := time.Since(epoch)
 	p.Work.Simulating += now - start
 	p.rounds.busy = p.rounds.busy || ran > 0
@@ -145,6 +160,7 @@ func (p *Process) simulate(run func(Stamp, int) (int, bool), horizon Stamp, budg
 	}
 	p.heedFault()
 	p.reportIfDue(now)
+	p.cutIfDue(now)
 	return ran, more
 }
 
@@ -178,12 +194,9 @@ func (p *Process) finish() {
 	p.Commit(calendar.End)
 	p.heedFault()
 	work := p.Work // the closing round is no part of the kernel's account
-	mine := summary{earliest: calendar.End, until: p.until}
-	if p.Fault() == nil {
-		var pending bool
-		if pending, mine.last = p.Sweep(); pending {
-			mine.earliest = Stamp{}
-		}
+	mine := summary{earliest: calendar.End, until: p.until, last: max(p.Last(), p.layout.Last), moving: true}
+	if p.stopped || p.Fault() == nil && p.Sweep() {
+		mine.earliest = Stamp{}
 	}
 	p.join(mine)
 	p.Settle()
@@ -193,9 +206,9 @@ func (p *Process) finish() {
 	if outcome.Drained {
 		outcome.End = p.rounds.result.last + 1
 	}
-	if p.Fault() == nil && p.until.At == p.layout.Until {
-		outcome.Digest, outcome.Sums = p.Finish(outcome.End)
+	if !p.stopped && p.Fault() == nil && p.until.At == p.layout.Until {
+		outcome.Digest = p.Finish(outcome.End)
 	}
-	outcome.Fault = p.Fault()
-	p.report(outcome)
+	outcome.Sums, outcome.Fault, outcome.Stopped = p.Sums(), p.Fault(), p.stopped
+	p.report(Report{Outcome: outcome})
 }

@@ -15,6 +15,7 @@ type Report struct {
 	Records []byte   // committed output
 	From    int64    // the LP will emit nothing more before this time
 	Now     int64    // how far it has come
+	Part    *Part    // at a cut
 	Outcome *Outcome // in its last report
 }
 
@@ -22,6 +23,7 @@ type Report struct {
 type Outcome struct {
 	Fault   *job.Fault
 	Drained bool
+	Stopped bool // at a cut; there are no results yet
 	End     int64
 	Digest  uint64
 	Sums    tally.Sums
@@ -47,20 +49,21 @@ func (p *Process) reportIfDue(now time.Duration) {
 	r := &p.reporter
 	if (r.outputs || r.progress) && (now-r.last >= reportEvery || p.OutputSize() >= reportBytes) {
 		r.last = now
-		p.report(nil)
+		p.report(Report{})
 	}
 }
 
-func (p *Process) report(outcome *Outcome) {
+// report adds the LP's output and its time to a report, and sends it.
+func (p *Process) report(r Report) {
 	if p.err != nil {
 		return
 	}
 	records, from := p.Output()
-	now := min(from, max(p.reached, p.GVT().At), p.until.At)
-	if outcome != nil {
-		from = 0 // the monitor releases the rest once it knows that no LP failed
+	r.LP, r.Records, r.Now = p.self, records, min(from, max(p.reached, p.GVT().At), p.until.At)
+	if r.Outcome == nil { // the monitor releases the rest once it knows that no LP failed
+		r.From = min(from, p.Safe().At, p.until.At)
 	}
-	msg, err := msgpack.Marshal(Report{p.self, records, min(from, p.Safe().At, p.until.At), now, outcome})
+	msg, err := msgpack.Marshal(r)
 	if err == nil {
 		err = p.reporter.send(msg)
 	}

@@ -24,7 +24,14 @@ type summary struct {
 	last     int64 // in the closing round, the time of the last event
 	busy     bool  // some LP has run an event since it last joined
 	final    bool  // this is the result, or the half of it that its receiver lacks
-	counts   []count
+
+	// For a cut: the strongest wish, whether some LP has not stopped yet, and the
+	// latest time at which one has.
+	wish   wish
+	moving bool
+	reach  int64
+
+	counts []count
 }
 
 // count is a number of events sent to an LP.
@@ -40,6 +47,7 @@ func (s *summary) reset() {
 func (s *summary) merge(o *summary) {
 	s.earliest, s.until = calendar.Min(s.earliest, o.earliest), calendar.Min(s.until, o.until)
 	s.last, s.busy = max(s.last, o.last), s.busy || o.busy
+	s.wish, s.moving, s.reach = max(s.wish, o.wish), s.moving || o.moving, max(s.reach, o.reach)
 	s.counts = append(s.counts, o.counts...)
 }
 
@@ -111,8 +119,11 @@ func (p *Process) Settled() bool { return p.rounds.stage == settled }
 
 // Join enters the next round. It does not wait; Receive and Flush carry the round on.
 func (p *Process) Join() {
+	mine := summary{last: -1, busy: p.rounds.busy}
+	p.hold(&mine)
 	p.heedFault()
-	p.join(summary{earliest: calendar.Min(p.Next(), p.rounds.sent), until: p.until, last: -1, busy: p.rounds.busy})
+	mine.earliest, mine.until = calendar.Min(p.Next(), p.rounds.sent), p.until
+	p.join(mine)
 	p.rounds.busy = false
 }
 
@@ -173,7 +184,8 @@ func (p *Process) advance() {
 	if r.stage == counting && r.received[counted] == 0 {
 		r.stage, r.gvt, r.safe = settled, r.result.earliest, r.result.earliest.Plus(l.Lookahead)
 		p.until = calendar.Min(p.until, r.result.until)
-		r.ended, r.quiet = !r.gvt.Before(r.result.until), !r.result.busy
+		p.heedCut(&r.result)
+		r.ended, r.quiet = !r.gvt.Before(r.result.until) || p.cut.agreed && !r.gvt.Before(p.cut.limit), !r.result.busy
 		p.Work.Rounds++
 	}
 }

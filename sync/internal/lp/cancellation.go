@@ -68,10 +68,13 @@ func (p *process[S, E]) reprieve(lp uint32, e *event[E]) bool {
 
 // releaseWithheld sends the anti-messages whose causes the LP has passed.
 func (p *process[S, E]) releaseWithheld() {
-	if p.past == nil || len(p.past.withheld.sends) == 0 {
-		return
+	if p.past != nil && len(p.past.withheld.sends) > 0 {
+		p.release(p.Next())
 	}
-	w, next := &p.past.withheld, p.Next()
+}
+
+func (p *process[S, E]) release(next Stamp) {
+	w := &p.past.withheld
 	w.sends = slices.DeleteFunc(w.sends, func(s withheldSend[E]) bool {
 		if !s.cause.Before(next) {
 			return false

@@ -56,12 +56,24 @@ type LP interface {
 	// OutputSize is the number of bytes that Output would return.
 	OutputSize() int
 
+	// Last is the time of the latest committed event, or -1.
+	Last() int64
+	// Retreat undoes all that was speculated from a time on, and withholds nothing.
+	Retreat(to int64)
+	// Export gives each entity's record for a snapshot, valid during the call. The
+	// LP must have no uncommitted history.
+	Export(visit func(id uint32, record []byte))
+	// Import takes the place of Init, and gives each entity its record.
+	Import(records func(id uint32) []byte) error
+	// Sums is the counters and histograms so far. They stay the LP's own.
+	Sums() tally.Sums
+
 	// Sweep ends the run. It shows the model the pending events, and returns
-	// whether there were any and the time of the last event that ran, or -1.
-	Sweep() (pending bool, last int64)
+	// whether there were any.
+	Sweep() (pending bool)
 	// Finish runs the model's Finish for each entity and returns the LP's share of
-	// the results.
-	Finish(end int64) (digest uint64, sums tally.Sums)
+	// the digest.
+	Finish(end int64) (digest uint64)
 }
 
 // Place is where an entity lives.
@@ -185,6 +197,7 @@ func (p *process[S, E]) review() {
 }
 
 func (p *process[S, E]) Next() Stamp       { return p.calendar.Next() }
+func (p *process[S, E]) Sums() tally.Sums  { return p.frame.Book.Sums }
 func (p *process[S, E]) Fault() *job.Fault { return p.fault }
 func (p *process[S, E]) OutputSize() int   { return len(p.frame.Book.Records) }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/pack"
+	"github.com/tramsim/tram/internal/snapshot"
 	"github.com/tramsim/tram/internal/tally"
 	"github.com/tramsim/tram/sim"
 )
@@ -34,6 +35,9 @@ type Model struct {
 	// Promises says that the model has a Promise function.
 	Promises bool
 
+	// Layout is what its snapshots depend on.
+	Layout snapshot.Layout
+
 	// New builds one LP.
 	New func(Config) (LP, error)
 
@@ -46,7 +50,8 @@ func Bind[S, E any](m sim.Model[S, E]) (*Model, error) {
 	if err := check(m); err != nil {
 		return nil, err
 	}
-	if _, err := pack.For[S](); err != nil {
+	states, err := pack.For[S]()
+	if err != nil {
 		return nil, fmt.Errorf("the model's state: %w", err)
 	}
 	payloads, err := pack.For[E]()
@@ -66,7 +71,7 @@ func Bind[S, E any](m sim.Model[S, E]) (*Model, error) {
 	if m.Ledger == nil {
 		bound.Ledger = new(tally.Plan)
 	}
-	typed := &typedModel[S, E]{Model: m, bound: bound, payloads: payloads}
+	typed := &typedModel[S, E]{Model: m, bound: bound, payloads: payloads, states: states}
 	if typed.entities, err = pack.For[entity[S]](); err != nil {
 		return nil, err
 	}
@@ -74,6 +79,11 @@ func Bind[S, E any](m sim.Model[S, E]) (*Model, error) {
 		return nil, err
 	}
 	bound.New = typed.newLP
+	bound.Layout = snapshot.Layout{Entities: m.Entities, Unit: bound.Unit, State: states.Shape(), Event: payloads.Shape()}
+	bound.Layout.Counters, bound.Layout.Histograms = bound.Ledger.Names()
+	for _, w := range bound.Ledger.Outputs() {
+		bound.Layout.Outputs = append(bound.Layout.Outputs, w.Shape)
+	}
 	return bound, bound.Ledger.Err()
 }
 
@@ -84,6 +94,7 @@ type typedModel[S, E any] struct {
 	entities pack.Codec[entity[S]]
 	events   pack.Codec[event[E]]
 	payloads pack.Codec[E]
+	states   pack.Codec[S]
 }
 
 // entity keeps the vitals, which every event touches, beside the start of the state.

@@ -5,7 +5,6 @@ package lp
 import (
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/pack"
-	"github.com/tramsim/tram/internal/tally"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/sync/internal/calendar"
 )
@@ -36,7 +35,7 @@ func (p *process[S, E]) catch() {
 	}
 }
 
-func (p *process[S, E]) Sweep() (pending bool, last int64) {
+func (p *process[S, E]) Sweep() (pending bool) {
 	p.frame.Phase = host.Unfinished
 	p.frame.Send = func(int, int64, uint8, E) { panic(misuse("it sent an event after the run had ended")) }
 	p.frame.Veto = func(host.Key) {}
@@ -44,13 +43,13 @@ func (p *process[S, E]) Sweep() (pending bool, last int64) {
 		for i := range batch {
 			if e := &batch[i]; (p.past == nil || !p.annihilate(e)) && !p.vetoed(e) {
 				if pending = true; p.model.Unfinished == nil {
-					return pending, p.last
+					return pending
 				}
 				p.showUnfinished(e)
 			}
 		}
 	}
-	return pending, p.last
+	return pending
 }
 
 func (p *process[S, E]) showUnfinished(e *event[E]) {
@@ -60,10 +59,10 @@ func (p *process[S, E]) showUnfinished(e *event[E]) {
 	p.model.Unfinished(&p.context, &who.state, e.Payload)
 }
 
-func (p *process[S, E]) Finish(end int64) (digest uint64, sums tally.Sums) {
+func (p *process[S, E]) Finish(end int64) (digest uint64) {
 	p.visit(host.Finish, end, p.model.Finish)
 	for i := range p.entities {
 		digest += pack.Scramble(p.entities[i].vitals.Digest) // a sum, so the mapping cannot matter
 	}
-	return digest, p.frame.Book.Sums
+	return digest
 }

@@ -1,0 +1,117 @@
+package tram
+
+import (
+	"cmp"
+
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/tramsim/tram/internal/checkpoint"
+	"github.com/tramsim/tram/internal/snapshot"
+	"github.com/tramsim/tram/sim"
+)
+
+// Checkpoints says where and when a run saves its state. A run that has them also
+// saves at its end and when its context is cancelled, and survives a lost node.
+type Checkpoints struct {
+	// Dir is the directory. If it is empty, there are no checkpoints.
+	Dir string
+	// Every is the wall time between them. Zero means 30 seconds.
+	Every time.Duration
+
+	// Resume goes on from the checkpoint in Dir. The model and the seed must be
+	// the same as before; all other options may differ.
+	Resume bool
+	// Overwrite lets a new run replace another's checkpoint.
+	Overwrite bool
+
+	// Model names the model, and must match on Resume. Types are checked in any
+	// case, but parameters are not: put them in the name, or keep them in Label.
+	Model string
+	// Label is saved as it is, for [ReadCheckpoint].
+	Label []byte
+}
+
+const defaultCheckpointEvery = 30 * time.Second
+
+// ErrCheckpointExists is the cause of the refusal to overwrite a checkpoint unasked.
+var ErrCheckpointExists = checkpoint.ErrOccupied
+
+// Checkpoint describes a saved run.
+type Checkpoint struct {
+	Model string
+	Label []byte
+	Seed  uint64
+	At    sim.Time // every event before this has run
+}
+
+// ReadCheckpoint describes the checkpoint that a resumed run would start from.
+func ReadCheckpoint(dir string) (*Checkpoint, error) {
+	saved, err := checkpoint.Read(dir)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	return &Checkpoint{saved.Model, saved.Label, saved.Seed, sim.Time(saved.At)}, nil
+}
+
+// openStore returns the run's store, and the snapshot to start from.
+func (s *Simulation) openStore(o Options) (*checkpoint.Store, *snapshot.Snapshot, error) {
+	c := o.Checkpoints
+	about := checkpoint.About{Model: c.Model, Seed: o.Seed, Layout: s.model.Layout, Label: c.Label}
+	if !c.Resume {
+		store, err := checkpoint.Create(c.Dir, about, c.Overwrite)
+		return store, &snapshot.Snapshot{Last: -1}, err
+	}
+	store, saved, err := checkpoint.Open(c.Dir, c.Label, o.notify)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err = mismatch(saved.About, about); err == nil && int64(o.Until) <= saved.Last {
+		err = fmt.Errorf("it has reached time %s, which is past the end time %s", s.timeText(saved.At), s.timeText(int64(o.Until)))
+	}
+	if err != nil {
+		store.Close()
+		return nil, nil, fmt.Errorf("cannot resume %s: %w", c.Dir, err)
+	}
+	return store, &saved.Snapshot, nil
+}
+
+func mismatch(saved, now checkpoint.About) error {
+	a, b := saved.Layout, now.Layout
+	for _, aspect := range [][3]string{
+		{"model", saved.Model, now.Model},
+		{"seed", fmt.Sprint(saved.Seed), fmt.Sprint(now.Seed)},
+		{"number of entities", fmt.Sprint(a.Entities), fmt.Sprint(b.Entities)},
+		{"unit of time", fmt.Sprint(a.Unit), fmt.Sprint(b.Unit)},
+		{"state layout", a.State, b.State},
+		{"event layout", a.Event, b.Event},
+		{"list of counters", fmt.Sprintf("%q", a.Counters), fmt.Sprintf("%q", b.Counters)},
+		{"list of histograms", fmt.Sprintf("%q", a.Histograms), fmt.Sprintf("%q", b.Histograms)},
+		{"list of outputs", fmt.Sprint(a.Outputs), fmt.Sprint(b.Outputs)},
+	} {
+		if aspect[1] != aspect[2] {
+			return fmt.Errorf("its %s is %s, and this run's is %s", aspect[0], cmp.Or(aspect[1], "unnamed"), cmp.Or(aspect[2], "unnamed"))
+		}
+	}
+	return nil
+}
+
+// timeText writes a time in the model's unit.
+func (s *Simulation) timeText(ticks int64) string {
+	if ticks >= int64(sim.Never) {
+		return "the end"
+	}
+	return strconv.FormatFloat(float64(ticks)/float64(s.model.Unit), 'f', min(int(s.model.Unit-1), 3), 64)
+}
+
+// An Interruption is the error of a run that was cancelled, and saved first.
+type Interruption struct {
+	Cause error // the context's
+	At    sim.Time
+
+	where string
+}
+
+func (e *Interruption) Error() string { return fmt.Sprintf("%v; %s", e.Cause, e.where) }
+func (e *Interruption) Unwrap() error { return e.Cause }

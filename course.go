@@ -1,0 +1,182 @@
+package tram
+
+// A run with snapshots is a course of legs. Each leg boots the machine, starts
+// from the latest snapshot, and goes on until the end, until it is asked to stop at
+// a snapshot, or until it loses a node. Periodic checkpoints do not end a leg.
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/tramsim/tram/internal/checkpoint"
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/snapshot"
+	"github.com/tramsim/tram/node"
+	"github.com/tramsim/tram/sim"
+)
+
+// lastWords is how long a cancelled run may take to reach a snapshot.
+const lastWords = 20 * time.Second
+
+type course struct {
+	s       *Simulation
+	options Options           // of the next leg
+	store   *checkpoint.Store // nil if snapshots stay in memory
+
+	latest  *snapshot.Snapshot
+	unsaved error // why latest is not in the store
+	written int64
+	stored  []byte
+
+	stop func() // asks the current leg to stop at a snapshot
+
+	recovery recovery
+	tuner    *tuner
+	earlier  []*Result // of the legs that stopped
+	saves    int
+}
+
+func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) {
+	c := &course{s: s, options: o, latest: &snapshot.Snapshot{Last: -1}}
+	if err := s.Check(o); err != nil { // before the directory is touched
+		return nil, err
+	}
+	if o.Checkpoints.Dir != "" {
+		var err error
+		if c.store, c.latest, err = s.openStore(o); err != nil {
+			return nil, &InputError{err}
+		}
+		defer c.store.Close()
+		if err := c.replay(ctx); err != nil {
+			return nil, err
+		}
+	}
+	inherited := c.latest.Committed
+	c.tuner = newTuner(c)
+	for {
+		from := c.latest
+		r, err := c.leg(ctx)
+		switch {
+		case ctx.Err() != nil && (err != nil || r.Ended == stopped):
+			return nil, c.interruption(context.Cause(ctx))
+		case errors.Is(err, node.ErrLost) && c.store != nil:
+			if err := c.recover(err); err != nil {
+				return nil, err
+			}
+		case err != nil:
+			return nil, err
+		case r.Ended == stopped:
+			c.earlier = append(c.earlier, r)
+			c.tuner.turn()
+		default:
+			return c.sumUp(r, from, inherited), nil
+		}
+	}
+}
+
+// replay gives the model's outputs all that they had before the checkpoint.
+func (c *course) replay(ctx context.Context) error {
+	writers := c.s.model.Ledger.Outputs()
+	return c.store.Replay(func(e checkpoint.Entry) error {
+		if c.written++; e.Output < 1 || e.Output > len(writers) {
+			return errors.New("the checkpoint's journal names an output that the model does not have")
+		}
+		return cmp.Or(context.Cause(ctx), writers[e.Output-1].Replay(e.At, e.Entity, e.Value))
+	})
+}
+
+// leg runs once from the latest snapshot. If ctx ends and there is a store, it
+// stops at a snapshot first.
+func (c *course) leg(ctx context.Context) (*Result, error) {
+	hooks := job.Hooks{Written: &c.written, From: c.latest, Snapshot: c.keep, Progress: c.tuner.watcher()}
+	if c.store != nil {
+		hooks.Journal = c.journal
+	}
+	p, err := c.s.prepareAny(c.tuner.apply(c.options), hooks)
+	if err != nil {
+		return nil, err
+	}
+	request := make(chan struct{})
+	p.stop, c.stop = request, sync.OnceFunc(func() { close(request) })
+	if c.store == nil {
+		return c.s.launch(ctx, p)
+	}
+	running, abort := context.WithCancel(context.WithoutCancel(ctx))
+	defer abort()
+	go func(stop func()) {
+		select {
+		case <-ctx.Done():
+			stop()
+		case <-running.Done():
+		}
+		select {
+		case <-time.After(lastWords):
+			abort()
+		case <-running.Done():
+		}
+	}(c.stop)
+	return c.s.launch(running, p)
+}
+
+func (c *course) journal(r *host.Record) (err error) {
+	if c.stored, err = c.s.model.Ledger.Outputs()[r.Output-1].Store(c.stored[:0], r.Value); err != nil {
+		return err
+	}
+	return journalError(c.store.Record(checkpoint.Entry{At: r.Key.At, Entity: int(r.Entity), Output: r.Output, Value: c.stored}))
+}
+
+// No checkpoint can be made without the journal, so its failure ends the run.
+func journalError(err error) error {
+	if err != nil {
+		return fmt.Errorf("cannot keep the run's output with its checkpoint: %w; the last checkpoint is still good", err)
+	}
+	return nil
+}
+
+// keep takes in a snapshot. A failure to save it is no reason to lose the run.
+func (c *course) keep(s *snapshot.Snapshot) error {
+	if c.store != nil {
+		if err := c.store.Seal(); err != nil {
+			return journalError(err)
+		}
+		if c.unsaved = c.store.Save(s); c.unsaved != nil {
+			c.options.notify(fmt.Sprintf("warning: cannot write a checkpoint: %v; the last one is kept", c.unsaved))
+		} else {
+			c.saves++
+		}
+	}
+	c.latest = s
+	return nil
+}
+
+func (c *course) interruption(cause error) error {
+	if c.store == nil {
+		return cause
+	}
+	if c.unsaved != nil {
+		return fmt.Errorf("%w, and the last checkpoint could not be written: %w", cause, c.unsaved)
+	}
+	return &Interruption{cause, sim.Time(c.latest.At), fmt.Sprintf("the run is saved at time %s in %s", c.s.timeText(c.latest.At), c.options.Checkpoints.Dir)}
+}
+
+// sumUp adds the earlier legs to the result of the last, which began at from.
+func (c *course) sumUp(r *Result, from *snapshot.Snapshot, inherited int64) *Result {
+	entities, committed := r.Total.Entities, from.Committed+r.Total.Committed
+	for _, leg := range c.earlier {
+		barriers, rounds := r.Total.Barriers+leg.Total.Barriers, r.Total.Rounds+leg.Total.Rounds
+		r.Total.add(leg.Total)
+		r.Total.Barriers, r.Total.Rounds, r.Boot, r.Forwarded = barriers, rounds, r.Boot+leg.Boot, r.Forwarded+leg.Forwarded
+		for i := 0; i < len(r.Links) && len(leg.Links) == len(r.Links); i++ {
+			r.Links[i].Frames += leg.Links[i].Frames
+			r.Links[i].Bytes += leg.Links[i].Bytes
+		}
+	}
+	r.Total.Entities, r.Total.Committed, r.Inherited = entities, committed, inherited
+	r.Checkpoints, r.Recoveries, r.Choice = c.saves, c.recovery.count, c.tuner.verdict
+	return r
+}

@@ -1,0 +1,197 @@
+package specs_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"time"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gbytes"
+	"github.com/onsi/gomega/gexec"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/sim"
+)
+
+func generations(dir string) []string {
+	paths, _ := filepath.Glob(filepath.Join(dir, "checkpoint-*.tram"))
+	return paths
+}
+
+func readFile(path string) []byte {
+	GinkgoHelper()
+	data, err := os.ReadFile(path)
+	Expect(err).NotTo(HaveOccurred())
+	return data
+}
+
+func newestGeneration(dir string) []byte {
+	GinkgoHelper()
+	paths := generations(dir)
+	return readFile(paths[len(paths)-1])
+}
+
+var _ = Describe("A checkpoint", func() {
+	It("is the same under every kernel, and gives an unbroken run's answer under any other", func() {
+		saves := 0
+		for n := range cases(60) {
+			r := rand.New(rand.NewPCG(n, 4))
+			g, rich, seed := drawGossip(r), r.IntN(3) == 0, r.Uint64()
+			want, _ := reference(g, seed)
+			_, unbroken, err := runGossip(g, rich, tram.Options{Kernel: tram.Seq, Seed: seed})
+			Expect(err).NotTo(HaveOccurred())
+			whole, half := g.until, want.Heard[len(want.Heard)/2].At+1
+
+			attempt := func(until sim.Time, c tram.Checkpoints) (outcome, *tram.Result) {
+				for g.until = until; ; {
+					all := variants(r, drawOptions(r))
+					o := all[r.IntN(len(all))]
+					o.Seed, o.Checkpoints = seed, c
+					got, result, err := runGossip(g, rich, o)
+					if !refusedByCMB(g, o, err) {
+						Expect(err).NotTo(HaveOccurred(), "case %d under %s on %s, %+v", n, o.Kernel, o.Machine, o.Tuning)
+						saves += result.Checkpoints - 1
+						return got, result
+					}
+				}
+			}
+			a, b := tram.Checkpoints{Dir: GinkgoT().TempDir(), Every: 2 * time.Millisecond}, tram.Checkpoints{Dir: GinkgoT().TempDir()}
+			attempt(half, a)
+			attempt(half, b)
+			Expect(bytes.Equal(newestGeneration(a.Dir), newestGeneration(b.Dir))).To(BeTrue(), "case %d", n)
+
+			if a.Resume = true; r.IntN(2) == 0 { // from one that was taken along the way
+				paths := generations(a.Dir)
+				Expect(os.Remove(paths[len(paths)-1])).To(Succeed())
+			}
+			got, result := attempt(whole, a)
+			Expect(reflect.DeepEqual(got, want)).To(BeTrue(), "case %d", n)
+			Expect(result.Digest).To(Equal(unbroken.Digest), "case %d", n)
+			Expect(result.Figures).To(Equal(unbroken.Figures), "case %d", n)
+			Expect(result.End).To(Equal(unbroken.End), "case %d", n)
+			Expect(result.Total.Committed).To(Equal(unbroken.Total.Committed), "case %d", n)
+		}
+		Expect(saves).To(BeNumerically(">", cases(60)/2), "checkpoints taken along the way")
+	})
+
+	It("is written when a run is cancelled, under every kernel", func() {
+		for _, k := range append(kernels, tram.Stepped, tram.DDR, tram.Auto) {
+			enough, dir := errors.New("enough"), GinkgoT().TempDir()
+			ctx, cancel := context.WithCancelCause(context.Background())
+			o := tram.Options{Kernel: k, Machine: machine("line:3"), Checkpoints: tram.Checkpoints{Dir: dir}, Progress: func(now sim.Time) {
+				if now > 100 {
+					cancel(enough)
+				}
+			}}
+			_, err := tram.Run(ctx, metronome(), o)
+			Expect(err).To(MatchError(enough))
+			saved, ok := errors.AsType[*tram.Interruption](err)
+			Expect(ok).To(BeTrue())
+			Expect(saved.At).To(BeNumerically(">", 90))
+			Expect(tram.ReadCheckpoint(dir)).To(HaveField("At", saved.At))
+
+			until := saved.At + 500
+			resumed := mustRun(metronome(), tram.Options{Until: until, Checkpoints: tram.Checkpoints{Dir: dir, Resume: true}})
+			Expect(resumed.Digest).To(Equal(mustRun(metronome(), tram.Options{Until: until}).Digest))
+			Expect(resumed.Inherited).To(BeNumerically(">", 60))
+		}
+	})
+
+	It("is refused to another model, seed or state layout, with the reason", func() {
+		c := tram.Checkpoints{Dir: GinkgoT().TempDir(), Model: "metronome"}
+		mustRun(metronome(), tram.Options{Until: 100, Checkpoints: c})
+		c.Resume = true
+		Expect(try(metronome(), tram.Options{Until: 200, Seed: 7, Checkpoints: c})).Error().To(beInputError("its seed is 0, and this run's is 7"))
+		Expect(try(metronome(), tram.Options{Until: 50, Checkpoints: c})).Error().To(beInputError("reached time 100, which is past the end time 50"))
+		type state struct{ Beats int32 }
+		changed := sim.Model[state, int]{Entities: 2, Handle: func(*ringContext, *state, int) {}}
+		Expect(try(changed, tram.Options{Checkpoints: c})).Error().To(beInputError("its state layout is int, and this run's is {Beats int32}"))
+		c.Model = "other"
+		Expect(try(metronome(), tram.Options{Checkpoints: c})).Error().To(beInputError("its model is metronome, and this run's is other"))
+	})
+})
+
+var _ = Describe("tram resume", func() {
+	It("finishes sequentially, elsewhere and without the trace file, what Time Warp began on four nodes", func() {
+		home := GinkgoT().TempDir()
+		Expect(os.WriteFile(filepath.Join(home, "in.csv"), readFile("testdata/saturated.trace.csv"), 0o600)).To(Succeed())
+		first := exec.Command(binary, strings.Fields(
+			"run torus --size 6x6 --buffers 2 --trace in.csv --packets out.csv --until 60 --sync timewarp --cancel lazy --machine 4 --checkpoint saved")...)
+		first.Dir = home
+		Expect(start(first).Wait(patience)).To(gexec.Exit(0))
+		Expect(os.Remove(filepath.Join(home, "in.csv"))).To(Succeed())
+
+		r := commandJSON("resume --sync seq --until 1e6", filepath.Join(home, "saved"))
+		Expect(r.Ended).To(Equal("drained"))
+		Expect(r.Digest).To(Equal(commandJSON("run torus --size 6x6 --buffers 2 --trace testdata/saturated.trace.csv").Digest))
+		Expect(readFile(filepath.Join(home, "out.csv"))).To(Equal(readFile("testdata/saturated.packets.csv")))
+	})
+
+	It("falls back from a damaged generation with a warning", func() {
+		dir := GinkgoT().TempDir()
+		want := commandJSON("run queues --until 300 --checkpoint", dir).Digest
+		Expect(os.Truncate(generations(dir)[1], 100)).To(Succeed())
+		s := command("resume --json", dir)
+		Expect(s).To(gexec.Exit(0))
+		Expect(s.Err).To(gbytes.Say("^tram: warning: .* is damaged: .*falling back"))
+		Expect(decode[runJSON](s.Out.Contents()).Digest).To(Equal(want))
+	})
+
+	It("refuses what it cannot do, and leaves the checkpoint alone", func() {
+		dir := GinkgoT().TempDir()
+		expectRefusal(command("resume", dir), "holds no checkpoint")
+		Expect(os.ReadDir(dir)).To(BeEmpty())
+		Expect(command("run phold --until 2 --checkpoint", dir)).To(gexec.Exit(0))
+		before := newestGeneration(dir)
+		expectRefusal(command("run ising --checkpoint", dir), "--overwrite")
+		expectRefusal(command("run ising --sync cmb --lps 2 --overwrite --checkpoint", dir), "zero-lookahead")
+		expectRefusal(command("resume --until 1", dir), "past the end time")
+		expectRefusal(command("resume --seed 2", dir), "its seed is 1")
+		expectRefusal(command("resume --entities 5", dir), "--entities")
+		expectRefusal(command("resume"), "one argument")
+		expectRefusal(command("run phold --checkpoint-every 1s"), "needs --checkpoint")
+		Expect(newestGeneration(dir)).To(Equal(before))
+		Expect(command("run ising --until 2 --overwrite --checkpoint", dir)).To(gexec.Exit(0))
+	})
+
+	// These directories were written by format 1. Never write them again: every
+	// later version must resume them as they are.
+	DescribeTable("resumes what format 1 stored",
+		func(name, unbroken string, until int) {
+			dir := filepath.Join(GinkgoT().TempDir(), name)
+			Expect(os.CopyFS(dir, os.DirFS(filepath.Join("testdata", "format1", name)))).To(Succeed())
+			resume := exec.Command(binary, "resume", dir, "--json", "--until", fmt.Sprint(until))
+			resume.Dir = dir
+			s := start(resume).Wait(patience)
+			Expect(s).To(gexec.Exit(0))
+			Expect(s.Err.Contents()).To(BeEmpty())
+			log := filepath.Join(dir, "unbroken.csv")
+			got, want := decode[runJSON](s.Out.Contents()), commandJSON(fmt.Sprint(strings.Replace(unbroken, "LOG", log, 1), " --until ", until))
+			Expect(got.Digest).To(Equal(want.Digest))
+			Expect(got.Model).To(Equal(want.Model))
+			Expect(got.engine("events_inherited")).To(BeNumerically(">", 0))
+			if strings.Contains(unbroken, "LOG") {
+				Expect(readFile(filepath.Join(dir, "packets.csv"))).To(Equal(readFile(log)))
+			}
+		},
+		Entry(nil, "phold", "run phold --entities 8 --events 2", 20),
+		Entry(nil, "torus", "run torus --size 3x3 --load 80 --packets LOG", 100),
+	)
+})
+
+// reachedPlus is a time some way past a directory's checkpoint.
+func reachedPlus(dir string, more sim.Time) string {
+	GinkgoHelper()
+	saved, err := tram.ReadCheckpoint(dir)
+	Expect(err).NotTo(HaveOccurred())
+	return fmt.Sprint(saved.At + more)
+}

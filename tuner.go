@@ -1,0 +1,112 @@
+package tram
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/tramsim/tram/sim"
+)
+
+// A tuner is the Auto kernel for a course. With snapshots there is no need to race
+// from the start: it runs sequentially for a while, changes to several LPs at a
+// snapshot, and changes back if that proves no faster.
+type tuner struct {
+	c       *course
+	stage   stage
+	lps     int
+	verdict string
+
+	start    time.Time // of the leg's first progress
+	from     lap
+	baseline float64 // ticks a second
+}
+
+type stage uint8
+
+const (
+	settled stage = iota
+	timingSeq
+	timingParallel
+)
+
+const (
+	// A leg is timed over this long, after as long again to warm up.
+	tunerTrial = 150 * time.Millisecond
+	// The change is tried only if at least this many trials' worth of the run is left.
+	trialsLeft = 25
+)
+
+func newTuner(c *course) *tuner {
+	t, o := &tuner{c: c}, c.options
+	switch t.lps = c.s.usefulLPs(); {
+	case o.Kernel != Auto:
+	case o.laidOut():
+		t.verdict = suitsLookahead
+	case o.LPs == 1 || t.lps == 1:
+		t.lps, t.verdict = 1, oneCore
+	default:
+		t.stage, t.verdict = timingSeq, tooShort
+	}
+	return t
+}
+
+// apply returns the options of the next leg.
+func (t *tuner) apply(o Options) Options {
+	t.start, t.from = time.Time{}, lap{}
+	switch {
+	case o.Kernel != Auto || o.laidOut():
+	case t.stage == timingSeq || t.lps == 1:
+		o.Kernel = Seq
+	default:
+		o.LPs = t.lps
+	}
+	return o
+}
+
+// turn follows a leg that has stopped.
+func (t *tuner) turn() {
+	if t.stage == timingSeq && t.baseline > 0 {
+		t.stage, t.verdict = timingParallel, "it was still on trial"
+	}
+}
+
+func (t *tuner) watcher() func(int64) error {
+	if t.stage == settled {
+		return t.c.options.watcher()
+	}
+	return func(now int64) error {
+		if progress := t.c.options.Progress; progress != nil {
+			progress(sim.Time(now))
+		}
+		if t.start.IsZero() {
+			t.start = time.Now()
+		}
+		if age := time.Since(t.start); age < tunerTrial || t.from.age == 0 {
+			t.from = lap{age, now}
+		} else if span := age - t.from.age; span >= tunerTrial && now > t.from.now {
+			t.judge(now, float64(now-t.from.now)/span.Seconds(), span)
+			t.from = lap{age, now}
+		}
+		return nil
+	}
+}
+
+func (t *tuner) judge(now int64, rate float64, span time.Duration) {
+	switch t.stage {
+	case timingSeq:
+		left := float64(int64(t.c.options.Until)-now) / rate
+		if t.c.options.Until == sim.Never {
+			left = time.Since(t.start).Seconds() // the best guess is as long again
+		}
+		if t.baseline == 0 && left >= trialsLeft*span.Seconds() {
+			t.baseline = rate
+			t.c.stop()
+		}
+	case timingParallel:
+		if t.stage, t.verdict = settled, wonTrial; rate*winningRatio < t.baseline {
+			t.lps, t.verdict = 1, fmt.Sprintf(lostTrial, t.lps)
+			t.c.stop()
+		}
+	case settled:
+	}
+}
