@@ -18,6 +18,7 @@ type inputStepper struct {
 	refunds        map[sim.Time][]func()
 	delivered      []sim.Time
 	left           int
+	moved          sim.Time
 }
 
 type inputNode struct {
@@ -86,6 +87,7 @@ func (s *inputStepper) send(id, in int) bool {
 		flits = min(flits, n.credits[out])
 		cost = flits
 	}
+	s.moved = s.now
 	w.out, w.here, w.sent = out, w.here-flits, w.sent+flits
 	n.inBusy[in/s.VCs], n.outBusy[out/s.VCs] = s.now+sim.Time(flits), s.now+sim.Time(flits)
 	if out != local {
@@ -149,7 +151,7 @@ func (s *inputStepper) cycle(id int) {
 	}
 }
 
-// stepInputRouters returns when each packet of a trace is delivered.
+// stepInputRouters returns when each packet of a trace is delivered, or 0 if it never is.
 func stepInputRouters(c torusnet.Config) []sim.Time {
 	routers, _ := c.Routers()
 	s := &inputStepper{
@@ -169,7 +171,7 @@ func stepInputRouters(c torusnet.Config) []sim.Time {
 	for _, n := range s.nodes {
 		slices.SortStableFunc(n.source, func(a, b int) int { return cmp.Compare(c.Trace[a].Cycle, c.Trace[b].Cycle) })
 	}
-	for ; s.left > 0 && s.now < 100_000; s.now++ {
+	for ; s.left > 0 && s.now < s.moved+500; s.now++ {
 		for _, do := range slices.Concat(s.refunds[s.now], s.agenda[s.now]) {
 			do()
 		}

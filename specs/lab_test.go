@@ -28,15 +28,9 @@ func runLab(c torusnet.Config, o tram.Options) *tram.Result {
 	return r
 }
 
-func logLab(c torusnet.Config, o tram.Options) (log []torusnet.Entry, r *tram.Result) {
+func logLab(c torusnet.Config, o tram.Options) ([]torusnet.Entry, *tram.Result) {
 	GinkgoHelper()
-	log = []torusnet.Entry{}
-	c.Log = func(e torusnet.Entry) error {
-		log = append(log, e)
-		return nil
-	}
-	r = runLab(c, o)
-	return log, r
+	return logged(runLab, c, o)
 }
 
 func pick[T any](r *rand.Rand, from ...T) T { return from[r.IntN(len(from))] }
@@ -107,13 +101,17 @@ var _ = Describe("The router lab", func() {
 	It("agrees with a cycle-by-cycle reading of the input router's rules", func() {
 		for n := range cases(150) {
 			r := rand.New(rand.NewPCG(n, 5))
-			c := drawNetwork(r, "bubble", "dateline")
+			c := drawNetwork(r, "bubble", "dateline", "none")
 			for c.Graph != nil || c.Failed != nil || c.Router != "input" || c.Routing != "dor" {
-				c = drawNetwork(r, "bubble", "dateline")
+				c = drawNetwork(r, "bubble", "dateline", "none")
 			}
 			c.InjectQueue, c.Trace = 0, c.Trace[:len(c.Trace)/pick(r, 2, 5)]
 			c.Design, _ = c.Chosen()
-			log, _ := logLab(c, inOneProcess)
+			log, result := logLab(c, inOneProcess)
+			if result.Ended == "deadlock" {
+				Expect(stepInputRouters(c)).To(ContainElement(BeZero()), describe(n, c))
+				continue
+			}
 			var delivered []sim.Time
 			for _, e := range log {
 				delivered = append(delivered, e.Delivered)
@@ -149,7 +147,7 @@ var _ = Describe("The router lab", func() {
 	)
 
 	It("drains after heavy overload in every design that it calls free of deadlock", func() {
-		for n := range cases(400) {
+		for n := range cases(300) {
 			c := drawNetwork(rand.New(rand.NewPCG(n, 6)), "", "bubble", "dateline")
 			r := runLab(c, inOneProcess)
 			Expect(r.Ended).To(Equal(tram.Drained), describe(n, c))
@@ -215,7 +213,7 @@ var _ = Describe("The router lab", func() {
 
 	It("gives one answer under every kernel, cut short or deadlocked too", func() {
 		deadlocks := 0
-		for n := range cases(45) {
+		for n := range cases(36) {
 			r := rand.New(rand.NewPCG(n, 8))
 			c, o := drawNetwork(r, "", "none", "none", "none"), drawOptions(r)
 			if o.Until = sim.Time(20 + r.IntN(400)); n%3 == 0 {

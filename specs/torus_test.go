@@ -22,14 +22,19 @@ func runTorus(c torusnet.Config, o tram.Options) *tram.Result {
 	return mustRun(model, o)
 }
 
-func logTorus(c torusnet.Config, o tram.Options) (log []torusnet.Entry, r *tram.Result) {
+func logTorus(c torusnet.Config, o tram.Options) ([]torusnet.Entry, *tram.Result) {
+	GinkgoHelper()
+	return logged(runTorus, c, o)
+}
+
+func logged(run func(torusnet.Config, tram.Options) *tram.Result, c torusnet.Config, o tram.Options) (log []torusnet.Entry, r *tram.Result) {
 	GinkgoHelper()
 	log = []torusnet.Entry{}
 	c.Log = func(e torusnet.Entry) error {
 		log = append(log, e)
 		return nil
 	}
-	r = runTorus(c, o)
+	r = run(c, o)
 	return log, r
 }
 

@@ -8,8 +8,9 @@ import "github.com/tramsim/tram/sim"
 // enqueue grants the header in a lane, if there is a transit queue with room for it.
 func (n *lab) enqueue(c *labContext, r *Station, in uint16) bool {
 	l := &r.lanes[in]
-	header, out, ok := &r.first(l).message, r.injection(), true
+	header, out := &r.first(l).message, r.injection()
 	if !r.isHome(header) {
+		var ok bool
 		if out, ok = n.choose(c, r, in, header); !ok {
 			return false
 		}

@@ -138,7 +138,8 @@ func (t *traffic) start(src sim.ID, r sim.Rand) generator {
 
 // next returns the packet that is due at g.at, with its ID, and moves on.
 func (t *traffic) next(g *generator, f *fabric, src sim.ID) (p Packet, id int64) {
-	dst, flits, id := src, t.flits, int64(nextID)
+	var dst sim.ID
+	flits, id := t.flits, int64(nextID)
 	if t.trace != nil {
 		id = int64(t.trace.from(src)[g.row])
 		dst, flits = t.trace.rows[id].Dst, cmp.Or(uint16(t.trace.rows[id].Flits), flits)
