@@ -21,7 +21,7 @@ func (m *monitor) boot() error {
 	}
 	deadline, cancel := whileAwake(m.ctx, patience, fmt.Errorf("it did not call the monitor within %v", patience))
 	defer cancel()
-	bodies, err := m.gather(kindHello, deadline)
+	bodies, err := m.gather(deadline, kindHello)
 	if err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func (m *monitor) boot() error {
 		input.body = m.Input
 	}
 	m.broadcast(message{kind: kindSetup, body: body}, input)
-	_, err = m.gather(kindReady, m.ctx)
+	_, err = m.gather(m.ctx, kindReady)
 	return err
 }
 

@@ -98,7 +98,8 @@ var _ = Describe("worker processes", func() {
 			t.signalWorker(0, syscall.SIGTERM)
 			time.AfterFunc(200*time.Millisecond, cancel)
 		})
-		Expect(t.run(ctx)).Error().To(BeIdenticalTo(context.Canceled))
+		_, err := t.run(ctx)
+		Expect(err).To(BeIdenticalTo(context.Canceled))
 	})
 
 	DescribeTable("explain a binary that does not call Serve", func(ctx context.Context, role, symptom string, patience time.Duration) {

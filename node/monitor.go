@@ -98,12 +98,12 @@ func (m *monitor) lead() (stats Stats, err error) {
 
 	m.broadcast(message{kind: kindStart})
 	m.running.Go(m.passOnStop)
-	if _, err := m.gather(kindDone, m.ctx); err != nil {
+	if _, err := m.gather(m.ctx, kindDone); err != nil {
 		return stats, err
 	}
 
 	m.broadcast(message{kind: kindStop})
-	bodies, err := m.gather(kindStats, m.ctx)
+	bodies, err := m.gather(m.ctx, kindStats)
 	if err != nil {
 		return stats, err
 	}
@@ -145,7 +145,7 @@ func (m *monitor) broadcast(msgs ...message) {
 
 // gather waits for a message of kind k from every node, and returns the bodies.
 // It is where the monitor watches the machine.
-func (m *monitor) gather(k kind, deadline context.Context) ([][]byte, error) {
+func (m *monitor) gather(deadline context.Context, k kind) ([][]byte, error) {
 	bodies := make([][]byte, len(m.controls))
 	answered := make([]bool, len(m.controls))
 	var (

@@ -64,9 +64,11 @@ var parts = map[string]func(context.Context, *node.Node, job) error{
 	"busy": func(ctx context.Context, n *node.Node, j job) error {
 		runtime.GOMAXPROCS(1)
 		for began := time.Now(); time.Since(began) < j.Work; {
-			for i := 0; i < 1<<28; i++ { // with no call in it
-				j.Count += i
+			sum := 0
+			for i := range 1 << 29 { // with no call in it
+				sum += i
 			}
+			j.Count = sum
 		}
 		return greet(ctx, n, j)
 	},

@@ -72,7 +72,8 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 		t := newTrial(spec, processes, job{Name: "count", Count: 1 << 30})
 		full, calls := errors.New("disk full"), 0
 		t.OnReport = func(int, []byte) error { calls++; return full }
-		Expect(t.run(ctx)).Error().To(BeIdenticalTo(full))
+		_, err := t.run(ctx)
+		Expect(err).To(BeIdenticalTo(full))
 		Expect(calls).To(Equal(1))
 	})
 
@@ -82,7 +83,8 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 		interrupted := errors.New("interrupted")
 		t := newTrial(spec, processes, job{Name: "block"})
 		t.onceAllReported(func() { cancel(interrupted) })
-		Expect(t.run(ctx)).Error().To(BeIdenticalTo(interrupted))
+		_, err := t.run(ctx)
+		Expect(err).To(BeIdenticalTo(interrupted))
 	})
 
 	DescribeTable("names the node whose program", func(ctx context.Context, part, pattern string) {
