@@ -21,9 +21,16 @@ import (
 // listedNodes is the most nodes whose shares are listed for people.
 const listedNodes = 16
 
+// placementFlags are those of the engine's flags that decide a placement.
+var placementFlags = []string{"machine", "lps", "mapping", "seed"}
+
+// bareRequest has the engine's flags and no model.
+func bareRequest() *request {
+	return newRequest(Model{Define: func(*pflag.FlagSet) Builder { return nil }}, "", "")
+}
+
 func mapCommand(models []Model) *cobra.Command {
-	// A graph needs only those of a request's flags that decide a placement.
-	r, out := newRequest(Model{Define: func(*pflag.FlagSet) Builder { return nil }}, "", ""), new(mapOutput)
+	r, out := bareRequest(), new(mapOutput)
 	r.mapping, r.flags.Lookup("mapping").DefValue = "graph", "graph"
 	c := &cobra.Command{
 		Use: "map MODEL|TOPOLOGY", Short: "Place a model on a machine, and print cut, balance and mean hops", Args: cobra.ArbitraryArgs,
@@ -32,7 +39,7 @@ func mapCommand(models []Model) *cobra.Command {
   tram map midimew:500 --machine topologies/two-clusters.yaml --json`,
 	}
 	c.Long = c.Short + ".\n\nName a model, with its flags, or give the graph of one as a topology: its nodes\nare then the entities."
-	for _, name := range []string{"machine", "lps", "mapping", "seed"} {
+	for _, name := range placementFlags {
 		c.Flags().AddFlag(r.flags.Lookup(name))
 	}
 	out.define(c.Flags())
@@ -109,10 +116,12 @@ func mapModelCommand(m Model) *cobra.Command {
 		return out.finish(m.Name, o, p, lps, append(slices.Collect(maps.Keys(r.inputs)), r.machine.spec))
 	}}
 	c.Flags().AddFlagSet(r.flags)
-	// The line of a run is accepted whole, though these have no bearing on a placement.
-	for _, name := range []string{"sync", "until", "link-delay", "link-rate"} {
-		c.Flags().Lookup(name).Hidden = true
-	}
+	// The line of a run is accepted whole, though most of the engine's flags have no bearing here.
+	bareRequest().flags.VisitAll(func(f *pflag.Flag) {
+		if !slices.Contains(placementFlags, f.Name) {
+			c.Flags().Lookup(f.Name).Hidden = true
+		}
+	})
 	out.define(c.Flags())
 	return c
 }
