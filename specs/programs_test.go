@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"runtime"
 	"strings"
+	"sync"
 	"time"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -52,7 +53,12 @@ var _ = Describe("programs on channels", func() {
 			Filling     []byte
 		}
 		var heap []uint64 // at intervals, as one receiver sees it
+		// What is allocated during a collection counts as live, so the receivers
+		// stand still for it. Nothing but the channels holds the senders back.
+		var receiving sync.RWMutex
 		weigh := func() {
+			receiving.Lock()
+			defer receiving.Unlock()
 			var m runtime.MemStats
 			runtime.GC()
 			runtime.GC() // the second empties the pools
@@ -74,7 +80,9 @@ var _ = Describe("programs on channels", func() {
 				}
 			}
 			for i := range rounds * (nodes - 1) {
+				receiving.RLock()
 				from, err := par.Alt(ctx, cases...)
+				receiving.RUnlock()
 				if err != nil {
 					return err
 				}
@@ -89,6 +97,7 @@ var _ = Describe("programs on channels", func() {
 			return nil
 		}
 
+		weigh()
 		ctx, cancel := context.WithTimeout(context.Background(), patience)
 		defer cancel()
 		Expect(par.Run(ctx, func(p *par.Program) error {
@@ -107,7 +116,8 @@ var _ = Describe("programs on channels", func() {
 			return nil
 		}, par.Options{Machine: machine("random:12,3")})).To(Succeed())
 		GinkgoWriter.Println("heap:", heap)
-		Expect(heap).To(HaveLen(7))
-		Expect(heap).To(HaveEach(BeNumerically("<", heap[0]+6<<20)))
+		Expect(heap).To(HaveLen(8))
+		Expect(heap[1]).To(BeNumerically("<", heap[0]+24<<20), "the senders ran ahead")
+		Expect(heap).To(HaveEach(BeNumerically("<", heap[1]+6<<20)))
 	})
 })
