@@ -135,10 +135,12 @@ func (c Config) plan() (p plan, err error) {
 	if p.fabric, err = newFabric(c); err != nil {
 		return p, err
 	}
-	if p.traffic, err = newTraffic(c, p.fabric); err != nil {
+	if p.design, err = c.complete(p.fabric); err != nil {
 		return p, err
 	}
-	p.design, err = c.complete(p.fabric, p.traffic.longest)
+	if p.traffic, err = newTraffic(c, p.fabric); err == nil {
+		err = p.design.completeBuffers(p.traffic.longest)
+	}
 	return p, err
 }
 

@@ -62,8 +62,9 @@ func within(name string, value, most int) error {
 	return nil
 }
 
-// complete fills in the defaults, and refuses a combination that cannot work.
-func (d Design) complete(f *fabric, longest int) (Design, error) {
+// complete fills in the defaults, but for those that depend on the packets, and
+// refuses a combination that cannot work.
+func (d Design) complete(f *fabric) (Design, error) {
 	if err := cmp.Or(
 		oneOf("router", d.Router, outputRouter, inputRouter), oneOf("flow", d.Flow, cutThrough, storeAndForward, wormhole),
 		oneOf("routing", d.Routing, dor, adaptive, valiant, updown), oneOf("deadlock rule", d.Avoid, bubble, dateline, noRule),
@@ -80,7 +81,7 @@ func (d Design) complete(f *fabric, longest int) (Design, error) {
 	if d.VCs = cmp.Or(d.VCs, least); d.VCs < least {
 		return d, fmt.Errorf("vcs is %d, but %s; it must be at least %d", d.VCs, why, least)
 	}
-	return d, d.completeBuffers(longest)
+	return d, nil
 }
 
 func (d *Design) completeRouting(f *fabric) error {

@@ -12,7 +12,7 @@ import (
 
 type labContext = sim.Context[Message]
 
-// maxLanes bounds the memory of a network, at about 2 GiB.
+// maxLanes bounds the memory of a network, at a few GiB.
 const maxLanes = 1 << 25
 
 // lab is what all stations share, and never change.
