@@ -39,7 +39,7 @@ func (e *Experiment) Run(ctx context.Context, b Bench) (*Timings, error) {
 	kept, total := 0, len(e.cells)*e.Repeat
 	for turn := range e.Repeat {
 		for i, c := range e.cells {
-			if t.rows[i].runs[turn] = b.Folder.find(turnName(turn), e.model.Name, c.Point).Run; t.rows[i].runs[turn] != nil {
+			if t.rows[i].runs[turn] = b.Folder.find(turnName(turn, c.Shape), e.model.Name, c.Point).Run; t.rows[i].runs[turn] != nil {
 				kept++
 			}
 		}
@@ -60,7 +60,7 @@ func (e *Experiment) Run(ctx context.Context, b Bench) (*Timings, error) {
 				return t, context.Cause(ctx)
 			}
 			row.runs[turn] = &record
-			if err := b.Folder.keep(turnName(turn), e.model.Name, c.Point, entry{Run: &record}); err != nil {
+			if err := b.Folder.keep(turnName(turn, c.Shape), e.model.Name, c.Point, entry{Run: &record}); err != nil {
 				return t, err
 			}
 			outcome := shown("%.3f s", figure(record.Engine, "wall_seconds"))
@@ -73,7 +73,10 @@ func (e *Experiment) Run(ctx context.Context, b Bench) (*Timings, error) {
 	return t, e.estimate(ctx, b, t)
 }
 
-func turnName(turn int) string { return fmt.Sprint("turn ", turn+1) }
+// turnName tells the nodes too, since under a launcher no flag need do so.
+func turnName(turn int, s Shape) string {
+	return fmt.Sprintf("turn %d on %s", turn+1, report.Plural(s.Nodes, "node"))
+}
 
 func (e *Experiment) time(ctx context.Context, b Bench, p Point) Record {
 	if e.Timeout > 0 {

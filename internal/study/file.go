@@ -42,9 +42,10 @@ var ownKeys = []string{"format", "model", "title", "about", "repeat", "time-limi
 // reader gathers what a file says.
 type reader struct {
 	Experiment
-	axes  []axis
-	cases [][]axis
-	xLine int
+	axes   []axis
+	cases  [][]axis
+	xLine  int
+	values int // read so far; aliases could make them far more than the file is long
 }
 
 // Read checks an experiment file and every point of it. If quick is set, the
@@ -276,6 +277,9 @@ func (r *reader) readAxis(f field, otherKeys []string) (axis, error) {
 	}
 	a := axis{flag: names[i], line: f.line}
 	err := f.each(func(value string, line int) error {
+		if r.values++; r.values > 2*maxPoints {
+			return errTooMany
+		}
 		if value == "-" {
 			return errors.New("standard input cannot serve many runs; name a file")
 		}

@@ -79,6 +79,7 @@ var _ = Describe("an experiment file", func() {
 		Entry(nil, "load: 5\nsize:\n - 1\n - 0", "e.yaml:5: there is nothing to simulate"),
 		Entry(nil, "load: 1:1e18", "more than 10000 values"),
 		Entry(nil, "load: 1:200\nsize: 1:200", "e.yaml:3: size: that makes more than 10000 points"),
+		Entry("aliases that multiply", "cases: [&a {load: 1:2000}"+strings.Repeat(", *a", 9000)+"]", "more than 10000 points"),
 		Entry(nil, "load: 1\nx: laod", `e.yaml:3: x must be a flag that the file sets`),
 		Entry(nil, "repeat: 0", "e.yaml:2: repeat:"),
 		Entry(nil, "format: 2\nnovel: 1", "e.yaml:2: format"),

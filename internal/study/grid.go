@@ -71,7 +71,7 @@ type cell struct {
 // followed by its other points. A flag multiplies only the kernels that it applies to.
 func grid(m Model, cases [][]axis) ([]cell, error) {
 	var groups [][]Point
-	group, seen, count := map[string]int{}, map[string]bool{}, 0
+	group, seen, count, tried := map[string]int{}, map[string]bool{}, 0, 0
 	used := map[Setting]bool{} // by the first value of each axis
 	for _, axes := range cases {
 		for _, kernel := range kernelsOf(m, axes) {
@@ -96,7 +96,8 @@ func grid(m Model, cases [][]axis) ([]cell, error) {
 					count++
 				}
 			}
-			if count > maxPoints {
+			// Cases may overlap, but not so much that expanding them takes long.
+			if tried += len(points); count > maxPoints || tried > 4*maxPoints {
 				return nil, lineError{mine[len(mine)-1].line, errTooMany}
 			}
 		}

@@ -50,6 +50,11 @@ var _ = DescribeTableSubtree("Under", func(launcher string) {
 		Expect(must(four + "ping --count 3 --sizes 1")).To(ContainSubstring("ring of 4"))
 	})
 
+	It("a sweep is shared among the tasks, and gives the same", func() {
+		const sweep = "sweep torus --size 4x4 --rate 0.1:0.9:0.4 --until 500 --json"
+		Expect(must(four + sweep)).To(Equal(must(tram + " " + sweep)))
+	})
+
 	It("help is printed once", func() {
 		Expect(must(four + "--help")).To(Equal(must(tram + " --help")))
 	})
