@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/internal/textfile"
+	"github.com/tramsim/tram/internal/yamldoc"
 )
 
 // yamlReader reads our own format. It is stricter than the other readers: the
@@ -54,36 +54,14 @@ func readYAML(d *draft, text []byte) error {
 }
 
 func yamlDocument(text []byte) (*yaml.Node, error) {
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	var root *yaml.Node
-	for {
-		var doc yaml.Node
-		switch err := decoder.Decode(&doc); {
-		case errors.Is(err, io.EOF) && root == nil:
-			return nil, errors.New("the file has no nodes or links")
-		case errors.Is(err, io.EOF):
-			return root, nil
-		case err != nil:
-			return nil, yamlSyntaxError(err)
-		case len(doc.Content) == 0 || isEmpty(doc.Content[0]):
-		case root != nil:
-			return nil, errorAt(doc.Line, "a second YAML document; a file holds one topology")
-		default:
-			root = doc.Content[0]
-		}
+	root, line, err := yamldoc.Parse(text, "topology")
+	switch {
+	case line > 0:
+		return nil, atLine(line, err)
+	case err == nil && root == nil:
+		return nil, errors.New("the file has no nodes or links")
 	}
-}
-
-func yamlSyntaxError(err error) error {
-	cause := strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " ")
-	if strings.Contains(cause, "cannot start any token") {
-		cause += " (indent with spaces, not tabs, and quote names that start with a symbol)"
-	}
-	where, rest, _ := strings.Cut(cause, ": ")
-	if line, err := strconv.Atoi(strings.TrimPrefix(where, "line ")); err == nil {
-		return errorAt(line, "not valid YAML: %s", rest)
-	}
-	return fmt.Errorf("not valid YAML: %s", cause)
+	return root, err
 }
 
 func resolve(n *yaml.Node) *yaml.Node { return cmp.Or(n.Alias, n) }

@@ -171,6 +171,7 @@ func (e *experimenter) time(ctx context.Context, model string, p study.Point) st
 	var complaint bytes.Buffer
 	cmd := exec.CommandContext(ctx, self, slices.Concat([]string{"run", model, "--json"}, p.Args())...)
 	cmd.Stderr, cmd.WaitDelay = &complaint, 5*time.Second // its workers end when it does
+	endWithParent(cmd)
 	out, err := cmd.Output()
 	if err == nil {
 		return study.ParseRecord(out)

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -166,9 +167,9 @@ func (r *reader) apply(fields []field) error {
 func (r *reader) readOwn(f field) (err error) {
 	switch strings.ToLower(f.key) {
 	case "title":
-		r.Title, err = f.text()
+		r.Title = cmp.Or(strings.TrimSpace(f.value.Value), r.Title)
 	case "about":
-		r.About, err = f.text()
+		r.About = strings.TrimSpace(f.value.Value)
 	case "x":
 		r.x, err = f.text()
 		r.x, r.xLine = strings.ToLower(spell(r.x)), f.line

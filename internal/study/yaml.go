@@ -3,16 +3,14 @@ package study
 // The syntax of an experiment file. file.go gives it its meaning.
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
-	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/tramsim/tram/internal/yamldoc"
 )
 
 // A field is a key of a mapping, spelled as a flag is, with its value.
@@ -22,35 +20,14 @@ type field struct {
 	value *yaml.Node
 }
 
-func parseYAML(text []byte) (root *yaml.Node, err error) {
-	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
-		var doc yaml.Node
-		switch err := decoder.Decode(&doc); {
-		case errors.Is(err, io.EOF) && root == nil:
-			return nil, errors.New("the file is empty; it needs at least a model, such as \"model: torus\"")
-		case errors.Is(err, io.EOF):
-			return root, nil
-		case err != nil:
-			return nil, syntaxError(err)
-		case len(doc.Content) == 0 || doc.Content[0].Tag == "!!null":
-		case root != nil:
-			return nil, errorAt(doc.Line, "a second YAML document; a file holds one experiment")
-		default:
-			root = doc.Content[0]
-		}
+func parseYAML(text []byte) (*yaml.Node, error) {
+	root, line, err := yamldoc.Parse(text, "experiment")
+	if err != nil {
+		return nil, lineError{line, err}
+	} else if root == nil {
+		return nil, errors.New(`the file is empty; it needs at least a model, such as "model: torus"`)
 	}
-}
-
-func syntaxError(err error) error {
-	cause := strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " ")
-	if strings.Contains(cause, "cannot start any token") {
-		cause += " (indent with spaces, not tabs)"
-	}
-	where, rest, _ := strings.Cut(cause, ": ")
-	if line, err := strconv.Atoi(strings.TrimPrefix(where, "line ")); err == nil {
-		return errorAt(line, "not valid YAML: %s", rest)
-	}
-	return fmt.Errorf("not valid YAML: %s", cause)
+	return root, nil
 }
 
 func resolve(n *yaml.Node) *yaml.Node { return cmp.Or(n.Alias, n) }

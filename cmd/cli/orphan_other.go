@@ -1,0 +1,8 @@
+//go:build !linux
+
+package cli
+
+import "os/exec"
+
+// endWithParent can do nothing here: the run of a study that was killed goes on to its end.
+func endWithParent(*exec.Cmd) {}
