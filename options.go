@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -90,6 +91,10 @@ type Options struct {
 	// for each event.
 	Timeline bool
 
+	// EventLog, if set, is written every committed event, as CSV, in the order of a
+	// sequential run.
+	EventLog io.Writer
+
 	// Checkpoints says where and when to save the run.
 	Checkpoints Checkpoints
 	// Notify, if set, is told of warnings and recoveries, a line at a time.
@@ -100,6 +105,9 @@ type Options struct {
 	// WorkerProfile, if set, is given the CPU profile of each worker process, in
 	// pprof's format.
 	WorkerProfile func(profile []byte)
+
+	// rebuild gives each node in this process a model of its own.
+	rebuild func() (*Simulation, error)
 }
 
 // complete checks the options and fills in the defaults, except that of LPs.

@@ -26,7 +26,7 @@ type prepared struct {
 // prepare maps the model and plans the run, for complete options with a real kernel.
 func (s *Simulation) prepare(o Options, hooks job.Hooks) (*prepared, error) {
 	o.LPs = max(o.LPs, 1)
-	settings := job.Settings{Kernel: string(o.Kernel), Seed: o.Seed, Until: int64(o.Until)}
+	settings := job.Settings{Kernel: string(o.Kernel), Seed: o.Seed, Until: int64(o.Until), Audit: s.audit}
 	settings.Labour = labour.Steps(o.Work)
 	if o.Checkpoints.Dir != "" {
 		settings.CutEvery, settings.FinalCut = cmp.Or(o.Checkpoints.Every, defaultCheckpointEvery), true
@@ -95,7 +95,13 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 		Cluster:   p.Cluster,
 		Stop:      p.stop,
 		Program: func(ctx context.Context, n *node.Node) error {
-			return engine.Work(ctx, s.model, plan, hostOf(n))
+			own, err := s, error(nil)
+			if p.rebuild != nil {
+				if own, err = p.rebuild(); err != nil {
+					return err
+				}
+			}
+			return engine.Work(ctx, own.model, plan, hostOf(n))
 		},
 		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
 	}

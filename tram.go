@@ -13,7 +13,10 @@ import (
 )
 
 // Simulation is a checked model, ready to run any number of times.
-type Simulation struct{ model *engine.Model }
+type Simulation struct {
+	model *engine.Model
+	audit job.Audit
+}
 
 // New checks a model.
 func New[S, E any](model sim.Model[S, E]) (*Simulation, error) {
@@ -21,7 +24,7 @@ func New[S, E any](model sim.Model[S, E]) (*Simulation, error) {
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	return &Simulation{bound}, nil
+	return &Simulation{model: bound}, nil
 }
 
 // Run is New followed by [Simulation.Run].
@@ -53,6 +56,10 @@ func (s *Simulation) Run(ctx context.Context, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	finish := func() error { return nil }
+	if o.EventLog != nil {
+		s, finish = s.logEvents(o.EventLog)
+	}
 	var result *Result
 	switch {
 	case o.Checkpoints.Dir != "":
@@ -61,6 +68,9 @@ func (s *Simulation) Run(ctx context.Context, o Options) (*Result, error) {
 		result, err = s.runAuto(ctx, o)
 	default:
 		result, err = s.run(ctx, o, job.Hooks{Written: new(int64), Progress: o.watcher()})
+	}
+	if err == nil {
+		err = finish()
 	}
 	if err != nil {
 		return nil, err

@@ -126,10 +126,10 @@ var _ = Describe("A faulty model", func() {
 	})
 
 	It("is refused at the start if a type cannot be copied whole, with the field named", func() {
-		type inner struct{ next *int }
+		type inner struct{ Next *int }
 		type state struct{ Queue []inner }
 		_, err := tram.New(sim.Model[state, int]{Entities: 1, Handle: func(*ringContext, *state, int) {}})
-		Expect(err).To(beInputError("state: specs_test.state.Queue[].next is a pointer"))
+		Expect(err).To(beInputError("state: specs_test.state.Queue[].Next is a pointer"))
 		type event struct{ Done func() }
 		_, err = tram.New(sim.Model[int, event]{Entities: 1, Handle: func(*sim.Context[event], *int, event) {}})
 		Expect(err).To(beInputError("event: specs_test.event.Done is a function"))

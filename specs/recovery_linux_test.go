@@ -1,6 +1,7 @@
 package specs_test
 
 import (
+	"bytes"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -65,7 +66,7 @@ var _ = Describe("A run with checkpoints", func() {
 			until := "--until=" + reachedPlus(dir, 200)
 			got, want := commandJSON("resume", dir, until), commandJSON(model+"--sync seq --packets", log+"2", until)
 			Expect(got.Digest).To(Equal(want.Digest))
-			Expect(string(readFile(log)) == string(readFile(log+"2"))).To(BeTrue(), "the packet logs are equal")
+			Expect(bytes.Equal(readFile(log), readFile(log+"2"))).To(BeTrue(), "the packet logs are equal")
 		},
 		Entry(nil, "sped", uint64(1)), Entry(nil, "cmb", uint64(2)), Entry(nil, "ddr", uint64(3)), Entry(nil, "timewarp", uint64(4)),
 	)

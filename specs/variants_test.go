@@ -54,11 +54,17 @@ var _ = Describe("The kernels' variants", func() {
 
 	It("name an entity that breaks its promise, and a model that makes none", func() {
 		model := ring(func(c *ringContext, _ int) { c.Send(4, 2, 0) })
+		begin := model.Init
+		model.Init = func(c *ringContext, s *int) { // a first send, with which entity 3's promise must travel
+			if begin(c, s); c.Self() == 3 {
+				c.Send(3, 0, 0)
+			}
+		}
 		o := tram.Options{Kernel: tram.CMB, LPs: 6, Until: 100, Tuning: tram.Tuning{DynamicLookahead: true}}
 		_, err := try(model, o)
 		Expect(err).To(beInputError("needs a model with a Promise function"))
 		model.Promise = func(_ *int, link sim.Outlook) sim.Time {
-			if link.From == 3 {
+			if link.From == 3 && link.Now > 0 {
 				return 50
 			}
 			return 0

@@ -35,16 +35,24 @@ type request struct {
 	work          time.Duration
 	tuning        tram.Tuning
 	checkpoints   tram.Checkpoints
+	eventLog      string
 	directory     string // that outputs are relative to, if not the working one
 }
 
-func newRequest(m Model, sync, syncUsage string) *request {
+// newModelRequest has only the flags that affect the results.
+func newModelRequest(m Model) *request {
 	r := &request{model: m, flags: pflag.NewFlagSet(m.Name, pflag.ContinueOnError), inputs: map[string][]byte{}, until: m.Until, seed: 1}
 	f := r.flags
 	f.SortFlags = false
 	r.builder = m.Define(f)
 	floatFlag(f, &r.until, "until", "the simulated time from which events do not run")
 	f.Var(seedValue{&r.seed}, "seed", "the seed of all random streams")
+	return r
+}
+
+func newRequest(m Model, sync, syncUsage string) *request {
+	r := newModelRequest(m)
+	f := r.flags
 	f.StringVar(&r.sync, "sync", sync, syncUsage)
 	r.machine.define(f, clusterflags.Machine())
 	r.machine.links.Define(f)

@@ -87,6 +87,11 @@ func run(ctx context.Context, r *request, s *session) error {
 		return err
 	}
 	defer t.env.discard()
+	if r.flags.Changed("events-log") {
+		if t.options.EventLog, err = t.env.Create(r.eventLog); err != nil {
+			return err
+		}
+	}
 	if err := t.planCheckpoints(); err != nil {
 		return err
 	}

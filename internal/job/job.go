@@ -16,6 +16,7 @@ type Settings struct {
 	Seed       uint64
 	Until      int64
 	Labour     int64 // steps of synthetic work in each event
+	Audit      Audit
 	Tuning     Tuning
 	CutEvery   time.Duration // how often to take a snapshot; 0 for only when asked
 	FinalCut   bool          // take one at the end too

@@ -21,9 +21,10 @@ func Do(steps int64, x uint64) uint64 {
 // perSecond is the best of several short trials, as a disturbed one is only ever slower.
 var perSecond = sync.OnceValue(func() (best float64) {
 	const steps = 100_000
+	x := uint64(0)
 	for range 16 {
 		start := time.Now()
-		Do(steps, 0)
+		x = Do(steps, x)
 		best = max(best, steps/max(time.Since(start).Seconds(), 1e-5))
 	}
 	return best

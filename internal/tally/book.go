@@ -1,5 +1,7 @@
 package tally
 
+import "github.com/tramsim/tram/internal/pack"
+
 // Book is where one LP's handlers record.
 type Book struct {
 	Sums
@@ -55,4 +57,20 @@ func (b *Book) Post(drafts []Draft) {
 			b.Histograms[-d.Index-1].Observe(d.Value)
 		}
 	}
+}
+
+// Weight is a hash of the sums and the drafts. An addition or an observation
+// changes it by the same amount whether it is made or only drafted.
+func (b *Book) Weight() (w uint64) {
+	factor := func(index int) uint64 { return pack.Scramble(uint64(index)) | 1 }
+	for i, n := range b.Counters {
+		w += factor(i+1) * uint64(n)
+	}
+	for i := range b.Histograms {
+		w += factor(-i-1) * b.Histograms[i].SumLo
+	}
+	for _, d := range b.Drafts {
+		w += factor(d.Index) * uint64(d.Value)
+	}
+	return w
 }

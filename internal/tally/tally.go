@@ -67,6 +67,19 @@ func (p *Plan) Names() (counters, histograms []string) { return p.counters, p.hi
 // Outputs returns the outputs' writers.
 func (p *Plan) Outputs() []Writer { return p.outputs }
 
+// Shapes returns the shapes of the outputs' records.
+func (p *Plan) Shapes() (shapes []string) {
+	for _, w := range p.outputs {
+		shapes = append(shapes, w.Shape)
+	}
+	return shapes
+}
+
+// Clone returns a plan to which more can be added.
+func (p *Plan) Clone() *Plan {
+	return &Plan{slices.Clip(p.counters), slices.Clip(p.histograms), slices.Clip(p.outputs), p.err}
+}
+
 // NewSums returns zeroed sums for all that is declared.
 func (p *Plan) NewSums() Sums {
 	return Sums{make([]int64, len(p.counters)), make([]Histogram, len(p.histograms))}

@@ -64,8 +64,8 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 	p.Crowded = float64(layout.LPsPerNode) > host.Cores && !layout.SlowLinks
 	p.mail.open(host.Switch.Port(layout.address(self).Port))
 	p.rounds.open(layout, self)
-	p.reporter = reporter{send: host.Report, outputs: len(model.Ledger.Outputs()) > 0, progress: layout.Progress && self == 0}
-	config := lp.Config{Self: self, Seed: layout.Seed, Labour: layout.Labour, Tuning: layout.Tuning, Work: &p.Work, Places: layout.places, Outbox: p.outbox}
+	p.reporter = reporter{send: host.Report, outputs: len(model.Ledger.Outputs()) > 0 || layout.Audit != job.NoAudit, progress: layout.Progress && self == 0}
+	config := lp.Config{Self: self, Seed: layout.Seed, Labour: layout.Labour, Audit: layout.Audit, Tuning: layout.Tuning, Work: &p.Work, Places: layout.places, Outbox: p.outbox}
 	p.Work.Entities = model.Entities
 	if layout.places != nil {
 		config.Members = layout.members[self]

@@ -84,6 +84,7 @@ type Config struct {
 	Self    uint32
 	Seed    uint64
 	Labour  int64 // steps of synthetic work in each event
+	Audit   job.Audit
 	Tuning  job.Tuning
 	Work    *job.Work // where to count what becomes of events
 	Places  []Place   // of every entity; nil if this is the only LP
@@ -111,6 +112,7 @@ type process[S, E any] struct {
 	careful    bool       // each event must pass admit
 	quickDelay int64      // a send with a shorter delay must take the slow way
 
+	begin    func(*sim.Context[E], *S)
 	handler  func(*sim.Context[E], *S, E)
 	batch    []event[E]
 	done     int  // events of the batch that have begun
@@ -135,7 +137,7 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 		size = len(c.Members)
 	}
 	p := &process[S, E]{
-		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work, handler: m.Handle,
+		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work, handler: m.Handle, begin: m.Init,
 		everywhere: m.bound.Everywhere, population: uint(m.Entities), flat: m.payloads.Flat(), last: -1,
 	}
 	p.large = size*8*pack.Words(new(entity[S])) > cacheBytes
@@ -150,6 +152,9 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 			p.toil = labour.Do(c.Labour, p.toil)
 			m.Handle(ctx, state, e)
 		}
+	}
+	if c.Audit != job.NoAudit {
+		p.audit()
 	}
 	p.review()
 
@@ -178,8 +183,9 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 	if lookahead == calendar.Never {
 		lookahead = max(m.bound.Unit, 1024) // entities that never meet can share a bucket of any width
 	}
-	if c.Tuning.DynamicLookahead && c.Places != nil {
-		if err := p.findBorder(); err != nil {
+	// Only an LP that never rolls back can keep track of promises.
+	if audited := c.Audit >= job.Weighed && c.Places == nil && m.Promise != nil; audited || c.Tuning.DynamicLookahead && c.Places != nil {
+		if err := p.watchLinks(audited); err != nil {
 			return nil, err
 		}
 	}

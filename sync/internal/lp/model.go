@@ -81,9 +81,7 @@ func Bind[S, E any](m sim.Model[S, E]) (*Model, error) {
 	bound.New = typed.newLP
 	bound.Layout = snapshot.Layout{Entities: m.Entities, Unit: bound.Unit, State: states.Shape(), Event: payloads.Shape()}
 	bound.Layout.Counters, bound.Layout.Histograms = bound.Ledger.Names()
-	for _, w := range bound.Ledger.Outputs() {
-		bound.Layout.Outputs = append(bound.Layout.Outputs, w.Shape)
-	}
+	bound.Layout.Outputs = bound.Ledger.Shapes()
 	return bound, bound.Ledger.Err()
 }
 

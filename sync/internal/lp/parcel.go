@@ -18,7 +18,7 @@ const (
 // post sends a new event to another LP.
 func (p *process[S, E]) post(lp uint32, e *event[E]) {
 	if p.promises != nil {
-		p.keepPromise(lp, e)
+		p.keepPromise(uint32(e.Sender()), Place{lp, e.Dst}, e.At, e.Priority())
 	}
 	if p.past == nil || !p.reprieve(lp, e) {
 		p.pack(lp, e)

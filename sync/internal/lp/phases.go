@@ -10,7 +10,7 @@ import (
 )
 
 func (p *process[S, E]) Init() {
-	p.visit(host.Init, 0, p.model.Init)
+	p.visit(host.Init, 0, p.begin)
 	p.frame.Phase = host.Handle
 }
 

@@ -1,6 +1,6 @@
 package lp
 
-// Dynamic lookahead: the model's own promises about the links that leave the LP.
+// Dynamic lookahead: the model's own promises about its links.
 
 import (
 	"fmt"
@@ -10,18 +10,20 @@ import (
 	"github.com/tramsim/tram/sync/internal/calendar"
 )
 
+// promises holds the links that are watched: those that leave the LP, or in an
+// audit, all.
 type promises struct {
-	toLP   map[uint32][]*border
-	byEnds map[borderEnds]*border
+	toLP   map[uint32][]*watched
+	from   map[uint32][]*watched
+	byEnds map[linkEnds]*watched
 }
 
-type borderEnds struct {
+type linkEnds struct {
 	from uint32
 	to   Place
 }
 
-// A border is a link to an entity of another LP.
-type border struct {
+type watched struct {
 	index     int // of the sender
 	to        sim.ID
 	lookahead int64
@@ -29,26 +31,35 @@ type border struct {
 	latest    [16]sim.Time
 }
 
-func (p *process[S, E]) findBorder() error {
-	p.promises = &promises{map[uint32][]*border{}, map[borderEnds]*border{}}
-	for i, id := range p.config.Members {
+func (p *process[S, E]) placeOf(id int) Place {
+	if p.config.Places == nil {
+		return Place{p.config.Self, uint32(id)}
+	}
+	return p.config.Places[id]
+}
+
+func (p *process[S, E]) watchLinks(all bool) error {
+	w := &promises{map[uint32][]*watched{}, map[uint32][]*watched{}, map[linkEnds]*watched{}}
+	for i := range p.entities {
+		id := p.entities[i].vitals.ID
 		links, err := p.model.bound.Links(int(id))
 		if err != nil {
 			return err
 		}
 		for _, l := range links {
-			ends := borderEnds{id, p.config.Places[l.To]}
-			if b := p.promises.byEnds[ends]; b != nil {
+			ends := linkEnds{id, p.placeOf(int(l.To))}
+			if b := w.byEnds[ends]; b != nil {
 				b.lookahead = min(b.lookahead, int64(l.Lookahead))
-			} else if ends.to.LP != p.config.Self {
-				b = &border{index: i, to: l.To, lookahead: int64(l.Lookahead)}
+			} else if ends.to.LP != p.config.Self || all && l.To != sim.ID(id) {
+				b = &watched{index: i, to: l.To, lookahead: int64(l.Lookahead)}
 				for priority := range b.latest {
 					b.latest[priority] = -sim.Never
 				}
-				p.promises.byEnds[ends], p.promises.toLP[ends.to.LP] = b, append(p.promises.toLP[ends.to.LP], b)
+				w.byEnds[ends], w.toLP[ends.to.LP], w.from[id] = b, append(w.toLP[ends.to.LP], b), append(w.from[id], b)
 			}
 		}
 	}
+	p.promises = w
 	return nil
 }
 
@@ -56,7 +67,6 @@ func (p *process[S, E]) Promise(lp uint32, now int64) (earliest int64) {
 	if p.fault != nil {
 		return now // a state may be half changed
 	}
-	earliest = Stamp{At: now}.Plus(p.everywhere).At
 	defer func() {
 		if r := recover(); r != nil {
 			p.frame.Event = &host.Key{At: now}
@@ -65,25 +75,34 @@ func (p *process[S, E]) Promise(lp uint32, now int64) (earliest int64) {
 			p.fail(fault)
 		}
 	}()
-	for _, b := range p.promises.toLP[lp] {
+	return p.ask(p.promises.toLP[lp], now)
+}
+
+// ask renews the promises about some links, and returns the earliest. No promise
+// goes past the all-to-all lookahead, by which any send may travel.
+func (p *process[S, E]) ask(links []*watched, now int64) int64 {
+	most := Stamp{At: now}.Plus(p.everywhere).At
+	earliest := most
+	for _, b := range links {
 		who := &p.entities[b.index]
 		p.frame.Entity = &who.vitals
 		at := p.model.Promise(&who.state, sim.Outlook{From: sim.ID(who.vitals.ID), To: b.to, Now: sim.Time(now), Latest: &b.latest})
-		b.promised = max(b.promised, min(int64(at), calendar.Never), Stamp{At: now}.Plus(b.lookahead).At)
+		b.promised = max(b.promised, min(max(min(int64(at), calendar.Never), Stamp{At: now}.Plus(b.lookahead).At), most))
 		earliest = min(earliest, b.promised)
 	}
 	return earliest
 }
 
-func (p *process[S, E]) keepPromise(lp uint32, e *event[E]) {
-	b := p.promises.byEnds[borderEnds{uint32(e.Sender()), Place{lp, e.Dst}}]
-	if b == nil || e.At >= p.frame.Event.At+p.everywhere && e.At < b.promised {
-		return // it goes by the all-to-all lookahead, which Promise never exceeds
+// keepPromise checks a send against what was promised.
+func (p *process[S, E]) keepPromise(from uint32, to Place, at int64, priority uint8) {
+	b := p.promises.byEnds[linkEnds{from, to}]
+	if b == nil {
+		return
 	}
-	if e.At < b.promised {
-		panic(misuse(fmt.Sprintf("it sent to entity %d for time %d, having promised nothing before %d", b.to, e.At, b.promised)))
+	if at < b.promised {
+		panic(misuse(fmt.Sprintf("it sent to entity %d for time %d, having promised nothing before %d", b.to, at, b.promised)))
 	}
-	if int(e.Priority()) < len(b.latest) {
-		b.latest[e.Priority()] = max(b.latest[e.Priority()], sim.Time(e.At))
+	if int(priority) < len(b.latest) {
+		b.latest[priority] = max(b.latest[priority], sim.Time(at))
 	}
 }

@@ -1,8 +1,6 @@
 package lp
 
 import (
-	"hash/fnv"
-
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/pack"
 )
@@ -97,9 +95,7 @@ func (p *process[S, E]) handle(e *event[E]) {
 		h = pack.FoldRest(pack.Fold(&e.Payload, &p.masks), &e.Payload, &p.masks)
 	} else {
 		p.scratch = p.model.payloads.AppendExact(p.scratch[:0], &e.Payload)
-		sum := fnv.New64a()
-		sum.Write(p.scratch)
-		h = sum.Sum64()
+		h = hashOf(p.scratch)
 	}
 	who.vitals.Digest = stir(who.vitals.Digest, &e.Key, h)
 	p.frame.Event, p.frame.Entity = &e.Key, &who.vitals

@@ -66,10 +66,7 @@ func (p *process[S, E]) compose(place Place, delay int64, priority uint8, payloa
 // sendSlowly is the whole of Send, with no short cuts.
 func (p *process[S, E]) sendSlowly(to int, delay int64, priority uint8, payload E) {
 	p.checkLink(to, delay)
-	place := Place{p.config.Self, uint32(to)}
-	if p.config.Places != nil {
-		place = p.config.Places[to]
-	}
+	place := p.placeOf(to)
 	e := p.compose(place, delay, priority, payload)
 	if delay == 0 && p.frame.Phase == host.Handle {
 		e.Rank |= uint64(p.nextDepth()) << host.DepthShift

@@ -9,9 +9,7 @@ import "github.com/tramsim/tram/internal/host"
 
 func (p *process[S, E]) veto(timer host.Key) {
 	timer.Seq--
-	if timer.Dst = p.frame.Entity.ID; p.config.Places != nil {
-		timer.Dst = p.config.Places[timer.Dst].Index
-	}
+	timer.Dst = p.placeOf(timer.Sender()).Index
 	p.vetoes, p.careful = true, true
 	p.outgoing = event[E]{Key: timer}
 	p.dispatch(p.config.Self, &p.outgoing)

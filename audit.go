@@ -1,0 +1,46 @@
+package tram
+
+import (
+	"encoding/csv"
+	"io"
+	"strconv"
+
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/textfile"
+	"github.com/tramsim/tram/sim"
+)
+
+// audited returns the simulation with one more output, which is given each
+// committed call of the model, in the order of a sequential run.
+func (s *Simulation) audited(level job.Audit, take func(sim.Time, sim.ID, job.Call) error) *Simulation {
+	model := *s.model
+	model.Ledger = s.model.Ledger.Clone()
+	sim.NewOutput((*sim.Ledger)(model.Ledger), take)
+	model.Layout.Outputs = model.Ledger.Shapes()
+	return &Simulation{model: &model, audit: level}
+}
+
+// logEvents returns the simulation that writes an event log, and the function that finishes it.
+func (s *Simulation) logEvents(to io.Writer) (*Simulation, func() error) {
+	w := csv.NewWriter(to)
+	_ = w.Write([]string{"tick", "entity", "depth", "priority", "sender", "sequence", "event"}) // Error reports a failure
+	row := make([]string, 7)
+	logged := s.audited(job.Logged, func(at sim.Time, entity sim.ID, c job.Call) error {
+		for i, n := range [...]int64{int64(at), int64(entity), int64(c.Depth), int64(c.Priority), int64(c.Sender), int64(c.Seq)} {
+			row[i] = strconv.FormatInt(n, 10)
+		}
+		if row[6] = c.Event; !isNumber(c.Event) {
+			row[6] = textfile.Cell(c.Event)
+		}
+		return w.Write(row)
+	})
+	return logged, func() error {
+		w.Flush()
+		return w.Error()
+	}
+}
+
+func isNumber(text string) bool {
+	_, err := strconv.ParseFloat(text, 64)
+	return err == nil
+}

@@ -1,0 +1,68 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/node"
+)
+
+func checkCommand(models []Model) *cobra.Command {
+	var members []*cobra.Command
+	for _, m := range models {
+		m.Examples = "  tram check " + m.Name
+		r, limit := newModelRequest(m), 100_000
+		c := modelCommand(r, func(ctx context.Context, r *request, s *session) error { return check(ctx, r, s, limit) })
+		intFlag(c.Flags(), &limit, "limit", "stop after about this many events")
+		members = append(members, c)
+	}
+	c := group("check MODEL", "Look for the mistakes in a model that make parallel runs differ", "model", members...)
+	c.Long = c.Short + `.
+
+It finds a variable outside the entities' states, math/rand, the order of a map, state
+shared between entities and a broken promise, and names the first entity and event that
+diverge. The exit code is then 1.`
+	c.Example = "  tram check torus --size 8x8\n  tram check queues --limit 1e6"
+	return c
+}
+
+func check(ctx context.Context, r *request, s *session, limit int) error {
+	if limit < 1 || limit > 1e7 {
+		return fmt.Errorf("--limit is %d; it must be from 1 to 10,000,000", limit)
+	}
+	t, err := r.build(tram.Options{}, true)
+	if err != nil {
+		return err
+	}
+	o := tram.VerifyOptions{Seed: r.seed, Until: t.options.Until, Events: limit}
+	if node.Tasks() == 1 { // under a launcher, the nodes of the check stay in this process
+		o.Recipe = t.options.Recipe
+	}
+	v, err := tram.Verify(ctx, func() (*tram.Simulation, error) { return r.builder(r.newEnv(true)) }, o)
+	if err != nil {
+		return failed(err)
+	}
+	return s.present(verdict{1, v.Events, v.Passed})
+}
+
+type verdict struct {
+	Format int      `json:"format"`
+	Events int      `json:"events"`
+	Passed []string `json:"passed"`
+}
+
+func (v verdict) JSON(w io.Writer) error { return report.WriteJSON(w, v) }
+
+func (v verdict) Text(w io.Writer) error {
+	text := fmt.Sprintf("No mistake found in %s. Each does the same when\n", report.Plural(v.Events, "event"))
+	for _, how := range v.Passed {
+		text += "  " + how + "\n"
+	}
+	_, err := io.WriteString(w, text)
+	return err
+}
