@@ -38,6 +38,9 @@ const (
 	Stepped Kernel = "stepped"
 	// DDR is Chandy-Misra with deadlock detection and recovery.
 	DDR Kernel = "ddr"
+	// Lease keeps the LPs in this process, and lends them to workers that may come
+	// and go. It suits only models with much work in each lookahead window.
+	Lease Kernel = "lease"
 )
 
 func (k Kernel) sequential() bool { return k == Seq || k == Stepped }
@@ -70,7 +73,7 @@ type Options struct {
 	// Machine is the graph of nodes. Nil means one node, with no sockets; or, with a
 	// Recipe under srun or mpirun, the tasks, fully connected.
 	Machine *topologies.Graph
-	// LPs is the number of LPs on each node. Zero means one, or under Auto, its choice.
+	// LPs is the number of LPs on each node. Zero means one, or under Auto or Lease, its choice.
 	LPs int
 	// Mapping is a strategy of package mapping, or a mapping file. Empty means "block".
 	Mapping string

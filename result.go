@@ -44,6 +44,7 @@ type Result struct {
 	Recoveries  int        // from a lost node
 	Inherited   int64      // of Total.Committed, the events that came with a resumed checkpoint
 	Timelines   []Timeline // of each LP, if Options.Timeline is set
+	Leasing     *Leasing   // nil under any kernel but Lease
 }
 
 // Work is an account of what an LP did.

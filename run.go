@@ -25,6 +25,11 @@ type prepared struct {
 
 // prepare maps the model and plans the run, for complete options with a real kernel.
 func (s *Simulation) prepare(o Options, hooks job.Hooks) (*prepared, error) {
+	if o.Kernel == Lease {
+		if err := s.planLeases(&o); err != nil {
+			return nil, &InputError{err}
+		}
+	}
 	o.LPs = max(o.LPs, 1)
 	settings := job.Settings{Kernel: string(o.Kernel), Seed: o.Seed, Until: int64(o.Until), Audit: s.audit}
 	settings.Labour = labour.Steps(o.Work)
@@ -85,6 +90,9 @@ func (s *Simulation) run(ctx context.Context, o Options, hooks job.Hooks) (*Resu
 }
 
 func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
+	if p.Kernel == Lease {
+		return s.launchLeases(ctx, p)
+	}
 	plan, err := p.monitor.Input()
 	if err != nil {
 		return nil, err
@@ -106,7 +114,7 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
 	}
 	if config.HasWorkers() {
-		if config.Input, err = msgpack.Marshal(orders{p.Recipe, plan, p.WorkerProfile != nil}); err != nil {
+		if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.WorkerProfile != nil}); err != nil {
 			return nil, err
 		}
 		config.OnReport = p.hearWorker

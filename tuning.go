@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/suggest"
@@ -30,6 +31,15 @@ type Tuning struct {
 	Window string
 	// GVT is how it finds the global virtual time: "counting" or "token".
 	GVT string
+
+	// LeaseDeadline is the wall time after which Lease issues a lease again. Zero
+	// adapts it to how long leases take.
+	LeaseDeadline time.Duration
+	// JoinWait is how long it waits for a worker when none is left. Zero means a minute.
+	JoinWait time.Duration
+	// Ticket is the file that it writes for [Join], if there is a Recipe. Empty means
+	// a new one in $TRAM_RENDEZVOUS, or else in ~/.tram.
+	Ticket string
 }
 
 const longestSaveInterval = 1_000_000
@@ -42,6 +52,8 @@ func (t Tuning) parse(k Kernel, s *Simulation) (job.Tuning, error) {
 		return job.Tuning{}, err
 	case k == TimeWarp:
 		return warp, nil
+	case k == Lease:
+		return job.Tuning{Deadline: t.LeaseDeadline}, nil
 	case k == CMB && t.DynamicLookahead && !s.model.Promises:
 		return job.Tuning{}, fmt.Errorf("dynamic lookahead needs a model with a Promise function, and this one has none")
 	}

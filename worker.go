@@ -17,6 +17,7 @@ import (
 type orders struct {
 	Recipe, Plan []byte
 	Profile      bool
+	Leases       bool // it is a worker of the Lease kernel
 }
 
 // A worker's report ends with a byte that tells whom it is for.
@@ -57,7 +58,12 @@ func work(ctx context.Context, n *node.Node, build func([]byte) (*Simulation, er
 	}
 	host := hostOf(n)
 	host.Report = func(msg []byte) error { return n.Report(append(msg, forEngine)) }
-	if err := engine.Work(ctx, s.model, o.Plan, host); err != nil || !o.Profile {
+	if o.Leases {
+		err = s.workLeases(ctx, n, o.Plan)
+	} else {
+		err = engine.Work(ctx, s.model, o.Plan, host)
+	}
+	if err != nil || !o.Profile {
 		return err
 	}
 	pprof.StopCPUProfile()

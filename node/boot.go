@@ -103,10 +103,11 @@ func (m *monitor) launchAll() (err error) {
 	var r reach
 	if m.crew != nil {
 		r = m.crew.reach
-	} else if r, err = findReach(m.anyHost(elsewhere), m.Address); err != nil {
+	} else if r, err = findReach(m.anyHost(elsewhere) || m.pooled && m.Address != "", m.Address); err != nil {
 		return err
 	}
 	key := newSecret()
+	m.reach, m.key = r, key
 	if m.gate, err = openGate(key, monitorID, r.listen); err != nil {
 		return fmt.Errorf("the monitor cannot listen: %w", err)
 	}
@@ -116,7 +117,7 @@ func (m *monitor) launchAll() (err error) {
 	}
 	logins := map[string]chan struct{}{}
 	for id := 0; id < n && m.ctx.Err() == nil; id++ {
-		t := ticket{Hosts: r.near(), Port: m.gate.port(), Node: id, Secret: key, Timeout: m.Timeout}
+		t := ticket{Hosts: r.near(), Port: m.gate.port(), Node: id, Secret: key, Timeout: m.Timeout, Pooled: m.pooled}
 		t.Open = r.listen == "" && slices.ContainsFunc(m.Machine.Neighbours(id), func(peer int) bool {
 			return peer > id && (m.crew != nil || elsewhere(m.host(peer)))
 		})

@@ -29,6 +29,7 @@ type ticket struct {
 	Secret  secret
 	Timeout time.Duration
 	Open    bool // a neighbour will call from another computer
+	Pooled  bool // it is a worker of a Pool
 }
 
 // A member is a node's side of a run, the same in a worker process and inside
@@ -60,6 +61,9 @@ var errCutOff = errors.New("cannot reach a neighbour")
 // program is still running then. Its error is one that the monitor could not be
 // told.
 func (m *member) join(ctx context.Context) error {
+	if m.Pooled {
+		return m.enlist(ctx)
+	}
 	conn, host, err := m.Secret.call(ctx, sshClientFirst(m.Hosts), m.Port, m.Node)
 	if err != nil {
 		return err

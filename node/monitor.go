@@ -30,6 +30,9 @@ type monitor struct {
 	reports *reporter
 
 	crew      *crew // nil unless a launcher's tasks start the nodes
+	pooled    bool  // it only launches the first workers of a Pool
+	reach     reach
+	key       secret
 	gate      *gate
 	instances []instance
 	controls  []*control // nil until the node has called

@@ -38,6 +38,7 @@ type Node struct {
 	sw       *channel.Switch
 	report   func([]byte) error
 	stopping <-chan struct{}
+	orders   chan []byte // in a Pool
 }
 
 // ID returns the node's index in the machine.

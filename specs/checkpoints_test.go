@@ -84,7 +84,7 @@ var _ = Describe("A checkpoint", func() {
 	})
 
 	It("is written when a run is cancelled, under every kernel", func() {
-		for _, k := range append(kernels, tram.Stepped, tram.DDR, tram.Auto) {
+		for _, k := range append(kernels, tram.Stepped, tram.DDR, tram.Lease, tram.Auto) {
 			enough, dir := errors.New("enough"), GinkgoT().TempDir()
 			ctx, cancel := context.WithCancelCause(context.Background())
 			o := tram.Options{Kernel: k, Machine: machine("line:3"), Checkpoints: tram.Checkpoints{Dir: dir}, Progress: func(now sim.Time) {

@@ -43,7 +43,7 @@ func beInputError(text string) OmegaMatcher {
 var _ = Describe("A faulty model", func() {
 	DescribeTable("ends with one error that names the entity, the time and the cause, under every kernel",
 		func(cause string, misbehave func(*ringContext, int)) {
-			for _, k := range kernels {
+			for _, k := range append(kernels, tram.Lease) {
 				_, err := try(ring(misbehave), tram.Options{Kernel: k, Machine: machine("line:3"), Mapping: "round-robin"})
 				Expect(err).To(MatchError(And(HavePrefix("entity 3 at time 6: "), ContainSubstring(cause), ContainSubstring("(faults_test.go:"))), string(k))
 			}
@@ -113,7 +113,7 @@ var _ = Describe("A faulty model", func() {
 	})
 
 	It("is caught in Init and in Finish too", func() {
-		for _, k := range kernels {
+		for _, k := range append(kernels, tram.Lease) {
 			o := tram.Options{Kernel: k, LPs: 3, Until: 50}
 			model := ring(func(*ringContext, int) {})
 			model.Finish = func(c *ringContext, _ *int) { c.Send(c.Self(), 1, 0) }
@@ -138,7 +138,7 @@ var _ = Describe("A faulty model", func() {
 	It("is told of a link to nowhere", func() {
 		model := ring(nil)
 		model.Links = func(id sim.ID) []sim.Link { return []sim.Link{{To: id + 1, Lookahead: 1}} }
-		for _, k := range kernels {
+		for _, k := range append(kernels, tram.Lease) {
 			_, err := try(model, tram.Options{Kernel: k, LPs: 2})
 			Expect(err).To(MatchError("entity 5 declares a link to entity 6, but entities run from 0 to 5"))
 		}
@@ -149,7 +149,7 @@ var _ = Describe("A run that would never end", func() {
 	endless := func() sim.Model[int, int] { return ring(func(c *ringContext, _ int) { c.Send(4, 2, 0) }) }
 
 	It("stops when it is cancelled", func() {
-		for _, k := range kernels {
+		for _, k := range append(kernels, tram.Lease) {
 			enough := errors.New("enough")
 			ctx, cancel := context.WithCancelCause(context.Background())
 			_, err := tram.Run(ctx, endless(), tram.Options{Kernel: k, Machine: machine("ring:3"), Progress: func(now sim.Time) {
@@ -162,7 +162,7 @@ var _ = Describe("A run that would never end", func() {
 	})
 
 	It("streams its output, and stops when that cannot be written", func() {
-		for _, k := range kernels {
+		for _, k := range append(kernels, tram.Lease) {
 			full, model := errors.New("disk full"), endless()
 			model.Ledger = new(sim.Ledger)
 			out := sim.NewOutput(model.Ledger, func(sim.Time, sim.ID, int) error { return full })

@@ -38,7 +38,7 @@ func drawOptions(r *rand.Rand) tram.Options {
 // variants returns every kernel with its defaults, and then with options drawn at random.
 func variants(r *rand.Rand, o tram.Options) (all []tram.Options) {
 	pick := func(words ...string) string { return words[r.IntN(len(words))] }
-	for _, o.Kernel = range append(kernels, tram.Stepped, tram.DDR) {
+	for _, o.Kernel = range append(kernels, tram.Stepped, tram.DDR, tram.Lease) {
 		all = append(all, o)
 	}
 	for _, o.Kernel = range []tram.Kernel{tram.Kernel(pick("sped", "cmb", "auto")), tram.TimeWarp, tram.TimeWarp} {

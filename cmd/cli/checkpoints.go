@@ -18,7 +18,7 @@ import (
 	"github.com/tramsim/tram/internal/report"
 )
 
-const syncUsage = "the `kernel`: auto, seq, stepped, sped, cmb, ddr or timewarp"
+const syncUsage = "the `kernel`: auto, seq, stepped, sped, cmb, ddr, timewarp or lease"
 
 // newRunRequest is the request of a single run, which alone can have checkpoints
 // and an event log.

@@ -64,7 +64,8 @@ func failed(err error) error {
 
 func execute(ctx context.Context, models []Model, args []string) int {
 	root := group("tram", "Simulate networks and other models on a machine of TCP-linked processes", "command",
-		runCommand(models), resumeCommand(models), compareCommand(models), checkCommand(models), experimentCommand(models), sweepCommand(models), predictCommand(models),
+		runCommand(models), resumeCommand(models), joinCommand(models), compareCommand(models), checkCommand(models),
+		experimentCommand(models), sweepCommand(models), predictCommand(models),
 		topoCommand(), mapCommand(models), pingCommand(), benchCommand(), versionCommand())
 	root.Example = `  tram run torus --size 16x16 --load 50
   tram compare torus --size 32x32 --load 50 --machine torus:2x2

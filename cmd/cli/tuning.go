@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -16,6 +17,7 @@ var kernelFlags = []struct {
 }{
 	{"lockstep", tram.SPED}, {"dynamic-lookahead", tram.CMB},
 	{"cancel", tram.TimeWarp}, {"save", tram.TimeWarp}, {"window", tram.TimeWarp}, {"gvt", tram.TimeWarp},
+	{"lease-deadline", tram.Lease}, {"join-wait", tram.Lease}, {"ticket", tram.Lease},
 }
 
 // kernelOf tells which kernel a flag belongs to, if to one only.
@@ -35,6 +37,9 @@ func tuningFlags(f *pflag.FlagSet, t *tram.Tuning) {
 	f.StringVar(&t.Save, "save", "every", "timewarp: `when` to save an entity: every, a number of events, or adaptive")
 	f.StringVar(&t.Window, "window", "efficiency", "timewarp: the `bound` on optimism: efficiency, throughput, rollbacks, none, or a time")
 	f.StringVar(&t.GVT, "gvt", "counting", "timewarp: the GVT `algorithm`: counting or token")
+	f.DurationVar(&t.LeaseDeadline, "lease-deadline", 0, "lease: the wall time after which a lease is issued again (default: adaptive)")
+	f.DurationVar(&t.JoinWait, "join-wait", time.Minute, "lease: how long to wait for tram join when no worker is left")
+	f.StringVar(&t.Ticket, "ticket", "", "lease: the `file` to write for tram join (default: a new one in ~/.tram)")
 }
 
 // checkTuning refuses a flag that none of the kernels has.
@@ -43,6 +48,9 @@ func (r *request) checkTuning(kernels ...tram.Kernel) error {
 		if r.flags.Changed(f.name) && !slices.Contains(kernels, f.kernel) {
 			return fmt.Errorf("--%s is an option of --sync %s, which this run does not use", f.name, f.kernel)
 		}
+	}
+	if r.tuning.JoinWait <= 0 {
+		return fmt.Errorf("--join-wait is %v; it must be above 0", r.tuning.JoinWait)
 	}
 	return nil
 }

@@ -1,9 +1,13 @@
 package job
 
+import "time"
+
 // Tuning chooses among the kernels' variants. Its zero value is the defaults.
 type Tuning struct {
 	Lockstep         bool // sped
 	DynamicLookahead bool // cmb
+
+	Deadline time.Duration // lease; 0 means adaptive
 
 	// The rest is for timewarp.
 	Cancel       Cancellation

@@ -55,7 +55,7 @@ func (c Comparison) Text(w io.Writer) error {
 		text += "  Left out: " + why + "\n"
 	}
 	for _, r := range c.Runs {
-		text += r.optimism()
+		text += r.optimism() + r.leases()
 	}
 	verdict := "\nThe digests are equal.\n"
 	if c.Check() != nil {

@@ -57,6 +57,8 @@ type engineJSON struct {
 	Forwarded       int64       `json:"forwarded"`
 	PerLP           []workJSON  `json:"per_lp"`
 	Links           []linkJSON  `json:"links"`
+
+	Leases *leasingJSON `json:"leases,omitempty"`
 }
 
 type workJSON struct {
@@ -152,6 +154,7 @@ func (r Run) json() runJSON {
 		EventsPerSecond: math.Round(r.Rate()), workJSON: newWorkJSON(r.Total), Forwarded: r.Forwarded, Links: []linkJSON{},
 	}
 	e.RollbackLengths, e.Checkpoints, e.Recoveries, e.Inherited = lengthBins(r.Total), r.Checkpoints, r.Recoveries, r.Inherited
+	e.Leases = newLeasingJSON(r.Leasing)
 	for _, w := range r.LPs {
 		e.PerLP = append(e.PerLP, newWorkJSON(w))
 	}

@@ -34,7 +34,7 @@ func (r Run) Text(w io.Writer) error {
 			rows = append(rows, []string{c.name, Count(c.n)})
 		}
 	}
-	_, err := io.WriteString(w, text+"\n"+Table("lr", rows)+r.optimism()+splits([]Run{r})+r.traffic())
+	_, err := io.WriteString(w, text+"\n"+Table("lr", rows)+r.optimism()+r.leases()+splits([]Run{r})+r.traffic())
 	return err
 }
 
@@ -66,6 +66,7 @@ func splits(runs []Run) string {
 	}
 	for _, r := range runs {
 		switch {
+		case r.Leasing != nil: // its LPs are meant to wait their turn; its workers are listed instead
 		case len(r.LPs) > listedLPs:
 			busiest, idlest := 0, 0
 			for i, w := range r.LPs {

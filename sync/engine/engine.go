@@ -35,6 +35,7 @@ var kernels = []kernel{
 	{name: "timewarp", run: timewarp.Run},
 	{name: "stepped", run: stepped.Run},
 	{name: "ddr", run: ddr.Run},
+	{name: "lease"}, // it has no loop for an LP to run; see Monitor.Master
 }
 
 // Kernels returns the kernels' names.

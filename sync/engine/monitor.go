@@ -66,6 +66,10 @@ func (m *Monitor) Receive(msg []byte) error {
 	if err := msgpack.Unmarshal(msg, &r); err != nil {
 		return fmt.Errorf("a damaged report: %w", err)
 	}
+	return m.take(&r)
+}
+
+func (m *Monitor) take(r *core.Report) error {
 	if int(r.LP) >= len(m.result.LPs) {
 		return fmt.Errorf("a report from LP %d, of %d", r.LP, len(m.result.LPs))
 	}

@@ -9,7 +9,6 @@ package core
 // stopped fixes the cut at the latest of their times, and they run on to it.
 
 import (
-	"encoding/binary"
 	"time"
 
 	"github.com/tramsim/tram/internal/pack"
@@ -129,7 +128,7 @@ func (p *Process) takeCut() (more bool) {
 	}
 	if p.cut.taken++; p.Fault() == nil && agreed.until.At == p.layout.Until { // otherwise the snapshot stays incomplete
 		p.Export(func(id uint32, record []byte) {
-			part.Entities = pack.AppendBytes(binary.AppendUvarint(part.Entities, uint64(id)), record)
+			part.Entities = AppendEntity(part.Entities, id, record)
 		})
 		p.report(Report{Part: part})
 	}

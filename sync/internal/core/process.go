@@ -65,10 +65,10 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 	p.mail.open(host.Switch.Port(layout.address(self).Port))
 	p.rounds.open(layout, self)
 	p.reporter = reporter{send: host.Report, outputs: len(model.Ledger.Outputs()) > 0 || layout.Audit != job.NoAudit, progress: layout.Progress && self == 0}
-	config := lp.Config{Self: self, Seed: layout.Seed, Labour: layout.Labour, Audit: layout.Audit, Tuning: layout.Tuning, Work: &p.Work, Places: layout.places, Outbox: p.outbox}
+	config := layout.Config(self)
+	config.Work, config.Outbox = &p.Work, p.outbox
 	p.Work.Entities = model.Entities
 	if layout.places != nil {
-		config.Members = layout.members[self]
 		p.Work.Entities = len(config.Members)
 	}
 	var err error

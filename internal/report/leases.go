@@ -1,0 +1,86 @@
+package report
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/tramsim/tram"
+)
+
+type leasingJSON struct {
+	Issued    int64 `json:"issued"`
+	CacheHits int64 `json:"cache_hits"`
+	Reissued  int64 `json:"reissued"`
+	Late      int64 `json:"late_results"`
+	splitJSON
+	Workers []shiftJSON `json:"workers"`
+}
+
+type splitJSON struct {
+	Idle     float64 `json:"idle_seconds"`
+	Fetch    float64 `json:"fetch_seconds"`
+	Simulate float64 `json:"simulate_seconds"`
+	Return   float64 `json:"return_seconds"`
+}
+
+type shiftJSON struct {
+	Name   string `json:"name"`
+	Lost   bool   `json:"lost"`
+	Leases int64  `json:"leases_committed"`
+	Events int64  `json:"events_committed"`
+	splitJSON
+}
+
+func newSplitJSON(s tram.Shift) splitJSON {
+	return splitJSON{s.Idle.Seconds(), s.Fetch.Seconds(), s.Simulate.Seconds(), s.Return.Seconds()}
+}
+
+func allShifts(l *tram.Leasing) tram.Shift {
+	all := tram.Shift{Name: "all " + Count(len(l.Workers))}
+	for _, s := range l.Workers {
+		all.Leases, all.Events = all.Leases+s.Leases, all.Events+s.Events
+		all.Idle, all.Fetch, all.Simulate, all.Return = all.Idle+s.Idle, all.Fetch+s.Fetch, all.Simulate+s.Simulate, all.Return+s.Return
+	}
+	return all
+}
+
+func newLeasingJSON(l *tram.Leasing) *leasingJSON {
+	if l == nil {
+		return nil
+	}
+	j := &leasingJSON{Issued: l.Issued, CacheHits: l.CacheHits, Reissued: l.Reissued, Late: l.Late, splitJSON: newSplitJSON(allShifts(l))}
+	for _, s := range l.Workers {
+		j.Workers = append(j.Workers, shiftJSON{s.Name, s.Lost, s.Leases, s.Events, newSplitJSON(s)})
+	}
+	return j
+}
+
+// leases tells how the lease kernel fared, and where its workers' time went.
+func (r Run) leases() string {
+	l := r.Leasing
+	if l == nil {
+		return ""
+	}
+	text := "\nLeases of " + Plural(len(r.LPs), "unit") + "\n" + Table("lrl", [][]string{
+		{"issued", Count(l.Issued), ""}, {"cache hits", Count(l.CacheHits), fmt.Sprintf("%.0f%%", 100*float64(l.CacheHits)/float64(max(l.Issued, 1)))},
+		{"issued again", Count(l.Reissued), ""}, {"late results", Count(l.Late), ""},
+	})
+	var shifts []tram.Shift
+	if len(l.Workers) <= listedLinks {
+		shifts = append(shifts, l.Workers...)
+	}
+	if len(l.Workers) > 1 {
+		shifts = append(shifts, allShifts(l))
+	}
+	rows := [][]string{{"worker", "leases", "events", "idle", "fetch", "simulate", "return"}}
+	for _, s := range shifts {
+		share := func(d time.Duration) string {
+			return fmt.Sprintf("%.0f%%", 100*float64(d)/float64(max(s.Idle+s.Fetch+s.Simulate+s.Return, 1)))
+		}
+		if s.Lost {
+			s.Name += " (lost)"
+		}
+		rows = append(rows, []string{s.Name, Count(s.Leases), Count(s.Events), share(s.Idle), share(s.Fetch), share(s.Simulate), share(s.Return)})
+	}
+	return text + "\nWall time of each worker\n" + Table("lrrrrrr", rows)
+}

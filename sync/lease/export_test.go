@@ -1,0 +1,11 @@
+package lease
+
+// Shorten makes every lease end after its first batch of events, until restore is called.
+func Shorten() (restore func()) {
+	oldBytes, oldStride := leaseBytes, stride
+	leaseBytes, stride = 0, 1
+	return func() { leaseBytes, stride = oldBytes, oldStride }
+}
+
+// Cached is the number of units that the worker holds.
+func (w *Worker) Cached() int { return len(w.cache) }

@@ -1,0 +1,196 @@
+package lease
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/wire"
+	"github.com/tramsim/tram/sync/internal/calendar"
+	"github.com/tramsim/tram/sync/internal/core"
+	"github.com/tramsim/tram/sync/internal/lp"
+)
+
+// A window may be as long as the run. So a lease also ends once it has run for a
+// while, or made so many bytes, which bounds what a loss costs and what the master
+// must hold. The while is long enough to pay for packing the unit.
+const (
+	shortestStint = 50 * time.Millisecond
+	stintPerPack  = 8
+)
+
+var (
+	leaseBytes = 1 << 20
+	stride     = 32 // events between looks at the clock
+)
+
+// A Worker runs leases, one at a time.
+type Worker struct {
+	model  *lp.Model
+	layout *core.Layout
+	cache  map[uint32]*copyOf
+
+	outbox  []parcel
+	parcels map[uint32]int // positions in outbox
+	sent    int64
+}
+
+// copyOf is a unit as a lease left it. It is good only if that lease was committed,
+// and none since.
+type copyOf struct {
+	lp.LP
+	serial  uint64
+	work    job.Work
+	packing time.Duration
+}
+
+// NewWorker takes what Master.Input returned.
+func NewWorker(model *lp.Model, input []byte) (*Worker, error) {
+	plan := new(core.Plan)
+	if err := wire.Unmarshal(input, plan); err != nil {
+		return nil, fmt.Errorf("reading the plan of the run: %w", err)
+	}
+	if plan.Placement != nil && len(plan.Placement) != model.Entities {
+		return nil, fmt.Errorf("the model has %d entities here and %d in the master", model.Entities, len(plan.Placement))
+	}
+	return &Worker{model: model, layout: core.NewLayout(plan), cache: map[uint32]*copyOf{}, parcels: map[uint32]int{}}, nil
+}
+
+// Do runs a lease, and returns the answer for Master.Receive.
+func (w *Worker) Do(ctx context.Context, msg []byte) ([]byte, error) {
+	began := time.Now()
+	var o order
+	if err := wire.Unmarshal(msg, &o); err != nil {
+		return nil, fmt.Errorf("a damaged lease: %w", err)
+	}
+	w.outbox, w.sent = nil, 0
+	clear(w.parcels)
+	u, err := w.fetch(&o)
+	if err != nil {
+		return nil, err
+	}
+
+	fetched := time.Now()
+	r := result{Serial: o.Serial, Next: calendar.End}
+	switch o.Task {
+	case simulate:
+		err = w.simulate(ctx, u, o.Horizon)
+	case probe:
+		r.Pending = u.Sweep()
+	case conclude:
+		if u.Sweep(); u.Fault() == nil {
+			r.Digest = u.Finish(o.Horizon.At)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	ran := time.Now()
+	if o.Task == simulate && u.Fault() == nil {
+		u.Export(func(id uint32, record []byte) { r.State = core.AppendEntity(r.State, id, record) })
+		r.Next, u.serial, u.packing, w.cache[o.Unit] = u.Next(), o.Serial, time.Since(ran), u
+	}
+	if o.Task != probe { // which has no effect: conclude does the same again
+		r.Records, _ = u.Output()
+		r.Outbox, r.Sums, r.Fault, r.Last, r.Events, r.Sent = w.outbox, u.Sums(), u.Fault(), u.Last(), u.work.Committed, w.sent
+	}
+	r.Fetch, r.Simulate, r.Return = fetched.Sub(began), ran.Sub(fetched), time.Since(ran)
+	answer, err := marshal(&r)
+	// Each result holds only what its own lease added.
+	clear(u.Sums().Counters)
+	clear(u.Sums().Histograms)
+	u.work = job.Work{}
+	return answer, err
+}
+
+// fetch takes a unit out of the cache or builds it, and gives it its events.
+func (w *Worker) fetch(o *order) (u *copyOf, err error) {
+	if int(o.Unit) >= len(w.layout.Parent) {
+		return nil, fmt.Errorf("a lease of unit %d, of %d", o.Unit, len(w.layout.Parent))
+	}
+	for _, stale := range o.Forget {
+		delete(w.cache, stale)
+	}
+	u = w.cache[o.Unit]
+	delete(w.cache, o.Unit)
+	if o.Cached == 0 {
+		u, err = w.build(o)
+	} else if u == nil || u.serial != o.Cached {
+		err = errors.New("the master counts on a copy of a unit that this worker does not hold")
+	}
+	for i := 0; err == nil && i < len(o.Inbox); i++ {
+		err = u.Unpack(o.Inbox[i])
+	}
+	return u, err
+}
+
+func (w *Worker) build(o *order) (_ *copyOf, err error) {
+	u, config := new(copyOf), w.layout.Config(o.Unit)
+	config.Work, config.Outbox = &u.work, w.parcelFor
+	if u.LP, err = w.model.New(config); err != nil {
+		return nil, err
+	}
+	if o.Fresh {
+		u.Init()
+		return u, nil
+	}
+	records := make(map[uint32][]byte, len(config.Members))
+	if err := (&core.Part{Entities: o.State}).EachEntity(func(id uint64, record []byte) { records[uint32(id)] = record }); err != nil {
+		return nil, err
+	}
+	return u, u.Import(func(id uint32) []byte { return records[id] })
+}
+
+func (w *Worker) parcelFor(to uint32, at stamp) *[]byte {
+	i, ok := w.parcels[to]
+	if !ok {
+		i, w.parcels[to] = len(w.outbox), len(w.outbox)
+		w.outbox = append(w.outbox, parcel{To: to, Earliest: at})
+	}
+	p := &w.outbox[i]
+	p.Earliest = calendar.Min(p.Earliest, at)
+	w.sent++
+	return &p.Events
+}
+
+func (w *Worker) simulate(ctx context.Context, u *copyOf, horizon stamp) error {
+	start, stint := time.Now(), max(shortestStint, stintPerPack*u.packing)
+	for more := true; more && ctx.Err() == nil; {
+		if f := u.Fault(); f != nil {
+			// The unit is never leased again, so any earlier fault must be found now.
+			horizon = calendar.Min(horizon, after(f))
+		}
+		_, more = u.Run(horizon, stride)
+		if u.Fault() == nil && (time.Since(start) >= stint || w.made(u) >= leaseBytes) {
+			break
+		}
+	}
+	return context.Cause(ctx)
+}
+
+// made is the size of the lease's output and of its events for others.
+func (w *Worker) made(u *copyOf) int {
+	size := u.OutputSize()
+	for i := range w.outbox {
+		size += len(w.outbox[i].Events)
+	}
+	return size
+}
+
+// marshal leaves out the names of fields, as both ends are one build.
+func marshal[T any](v *T) ([]byte, error) {
+	var out bytes.Buffer
+	enc := msgpack.GetEncoder()
+	defer msgpack.PutEncoder(enc)
+	enc.Reset(&out)
+	enc.UseArrayEncodedStructs(true)
+	enc.UseCompactInts(true)
+	err := enc.Encode(v)
+	return out.Bytes(), err
+}
