@@ -170,6 +170,7 @@ var _ = Describe("The router lab", func() {
 	})
 
 	It("never takes a long jam for a deadlock", func() {
+		skipUnderRace()
 		// A Route is always watched. This one, on a line, cannot deadlock.
 		for _, flow := range []string{"cut-through", "wormhole"} {
 			c := torusnet.Default()

@@ -31,6 +31,7 @@ var _ = Describe("The router lab's traffic", func() {
 	)
 
 	It("draws permutations, hot spots, local destinations and mixed lengths", func() {
+		skipUnderRace()
 		log, _ := logLab(eightByEight("permutation", 0.1), until(600))
 		sources := map[sim.ID]sim.ID{}
 		for _, e := range log {
@@ -59,6 +60,7 @@ var _ = Describe("The router lab's traffic", func() {
 
 	DescribeTable("keeps the rate under each process, and has its spread",
 		func(process string, dispersion float64) {
+			skipUnderRace()
 			c := torusnet.Default()
 			c.Size, c.Traffic, c.Flits, c.Rate, c.Process, c.Burst, c.Duty = []int{20}, "neighbor", 1, 0.2, process, 10, 0.25
 			log, r := logLab(c, until(20_000))
@@ -90,6 +92,7 @@ var _ = Describe("The router lab's traffic", func() {
 
 	DescribeTable("never accepts more than the busiest link allows",
 		func(traffic string, bound float64) {
+			skipUnderRace()
 			for _, d := range []torusnet.Design{{}, {Router: "input", VCs: 3, Arbiter: "oldest"}, likeBookSim} {
 				c := eightByEight(traffic, 1.5)
 				c.Design = d
@@ -103,6 +106,7 @@ var _ = Describe("The router lab's traffic", func() {
 	)
 
 	It("carries far more of a transpose by adaptive routing than in dimension order", func() {
+		skipUnderRace()
 		for _, router := range []string{"output", "input"} {
 			c := eightByEight("transpose", 0.2)
 			c.Router, c.InjectQueue, c.VCs = router, 0, 2
