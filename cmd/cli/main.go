@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -63,7 +64,7 @@ func failed(err error) error {
 }
 
 func execute(ctx context.Context, models []Model, args []string) int {
-	root := group("tram", "Simulate networks and other models on a machine of TCP-linked processes", "command",
+	root := group(programName(), "Simulate networks and other models on a machine of TCP-linked processes", "command",
 		runCommand(models), resumeCommand(models), joinCommand(models), compareCommand(models), checkCommand(models),
 		experimentCommand(models), sweepCommand(models), predictCommand(models),
 		topoCommand(), mapCommand(models), pingCommand(), benchCommand(), versionCommand())
@@ -83,6 +84,15 @@ func execute(ctx context.Context, models []Model, args []string) int {
 		return exitFailed
 	}
 	return exitUsage
+}
+
+// programName is what the help calls this program, which may be a user's own.
+func programName() string {
+	name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
+	if strings.ContainsAny(name, " \t") {
+		return "tram" // cobra would take the first word for the name
+	}
+	return name
 }
 
 // group returns a command that only holds others, which are of some kind.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -18,6 +19,9 @@ func versionCommand() *cobra.Command {
 	}
 }
 
+// release is set by scripts/release.
+var release string
+
 // version is that of this module, also when it is part of a user's program.
 func version() string {
 	v := "(devel)"
@@ -28,5 +32,5 @@ func version() string {
 			}
 		}
 	}
-	return fmt.Sprintf("%s %s %s/%s", v, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("%s %s %s/%s", cmp.Or(release, v), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
