@@ -37,6 +37,7 @@ type course struct {
 
 	recovery recovery
 	tuner    *tuner
+	migrator *migrator
 	earlier  []*Result // of the legs that stopped
 	saves    int
 }
@@ -57,7 +58,7 @@ func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) 
 		}
 	}
 	inherited := c.latest.Committed
-	c.tuner = newTuner(c)
+	c.tuner, c.migrator = newTuner(c), &migrator{c: c, born: time.Now()}
 	for {
 		from := c.latest
 		r, err := c.leg(ctx)
@@ -73,6 +74,7 @@ func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) 
 		case r.Ended == stopped:
 			c.earlier = append(c.earlier, r)
 			c.tuner.turn()
+			c.migrator.turn()
 		default:
 			return c.sumUp(r, from, inherited), nil
 		}
@@ -93,7 +95,7 @@ func (c *course) replay(ctx context.Context) error {
 // leg runs once from the latest snapshot. If ctx ends and there is a store, it
 // stops at a snapshot first.
 func (c *course) leg(ctx context.Context) (*Result, error) {
-	hooks := job.Hooks{Written: &c.written, From: c.latest, Snapshot: c.keep, Progress: c.tuner.watcher()}
+	hooks := job.Hooks{Written: &c.written, From: c.latest, Snapshot: c.keep, Progress: c.tuner.watcher(), Survey: c.migrator.hook()}
 	if c.store != nil {
 		hooks.Journal = c.journal
 	}
@@ -103,6 +105,7 @@ func (c *course) leg(ctx context.Context) (*Result, error) {
 	}
 	request := make(chan struct{})
 	p.stop, c.stop = request, sync.OnceFunc(func() { close(request) })
+	defer c.migrator.follow(p, c.stop)()
 	if c.store == nil {
 		return c.s.launch(ctx, p)
 	}
@@ -166,17 +169,20 @@ func (c *course) interruption(cause error) error {
 
 // sumUp adds the earlier legs to the result of the last, which began at from.
 func (c *course) sumUp(r *Result, from *snapshot.Snapshot, inherited int64) *Result {
-	entities, committed := r.Total.Entities, from.Committed+r.Total.Committed
+	committed := from.Committed + r.Total.Committed
 	for _, leg := range c.earlier {
-		barriers, rounds := r.Total.Barriers+leg.Total.Barriers, r.Total.Rounds+leg.Total.Rounds
-		r.Total.add(leg.Total)
-		r.Total.Barriers, r.Total.Rounds, r.Boot, r.Forwarded = barriers, rounds, r.Boot+leg.Boot, r.Forwarded+leg.Forwarded
+		r.Total.addEarlier(leg.Total)
+		r.Boot, r.Forwarded = r.Boot+leg.Boot, r.Forwarded+leg.Forwarded
+		for i := 0; i < len(r.LPs) && len(leg.LPs) == len(r.LPs); i++ {
+			r.LPs[i].addEarlier(leg.LPs[i])
+		}
 		for i := 0; i < len(r.Links) && len(leg.Links) == len(r.Links); i++ {
 			r.Links[i].Frames += leg.Links[i].Frames
 			r.Links[i].Bytes += leg.Links[i].Bytes
 		}
 	}
-	r.Total.Entities, r.Total.Committed, r.Inherited = entities, committed, inherited
+	r.Total.Committed, r.Inherited = committed, inherited
+	r.Migrations, r.Migrated = c.migrator.moves, c.migrator.entities
 	r.Checkpoints, r.Recoveries, r.Choice = c.saves, c.recovery.count, c.tuner.verdict
 	return r
 }

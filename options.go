@@ -77,6 +77,9 @@ type Options struct {
 	LPs int
 	// Mapping is a strategy of package mapping, or a mapping file. Empty means "block".
 	Mapping string
+	// Migrate lets a parallel run move entities nearer to their partners and off
+	// slow nodes, when it measures that to pay. Sequential kernels and Lease ignore it.
+	Migrate bool
 	// Tuning chooses among the kernel's variants.
 	Tuning Tuning
 	// Work is synthetic CPU work added to each event, as long as this takes on
@@ -100,7 +103,7 @@ type Options struct {
 
 	// Checkpoints says where and when to save the run.
 	Checkpoints Checkpoints
-	// Notify, if set, is told of warnings and recoveries, a line at a time.
+	// Notify, if set, is told of warnings, recoveries and migrations, a line at a time.
 	Notify func(string)
 
 	// Progress, if set, is told the simulated time every few milliseconds.
@@ -110,7 +113,8 @@ type Options struct {
 	WorkerProfile func(profile []byte)
 
 	// rebuild gives each node in this process a model of its own.
-	rebuild func() (*Simulation, error)
+	rebuild   func() (*Simulation, error)
+	placement []int32 // overrides Mapping, after a migration
 }
 
 // complete checks the options and fills in the defaults, except that of LPs.
@@ -126,6 +130,7 @@ func (o Options) complete() (_ Options, err error) {
 	if o.Machine == nil {
 		o.Machine = oneNode()
 	}
+	o.Migrate = o.Migrate && !o.Kernel.sequential() && o.Kernel != Lease // their LPs have no node to leave
 	o.Until, o.Mapping = cmp.Or(o.Until, sim.Never), cmp.Or(o.Mapping, "block")
 	switch nodes := o.Machine.Len(); {
 	case o.Until < 0 || o.Until > sim.Never:

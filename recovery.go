@@ -43,6 +43,7 @@ func (c *course) recover(loss error) error {
 
 // leaveOut takes a node out of the machine, and says what will happen instead.
 func (o *Options) leaveOut(lost int) string {
+	o.placement = nil
 	if !slices.Contains(mapping.Names(), o.Mapping) {
 		o.Mapping = "graph" // the user's file names the node
 	}

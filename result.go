@@ -42,6 +42,8 @@ type Result struct {
 
 	Checkpoints int        // written
 	Recoveries  int        // from a lost node
+	Migrations  int        // occasions on which entities moved
+	Migrated    int        // entities moved, over all of them
 	Inherited   int64      // of Total.Committed, the events that came with a resumed checkpoint
 	Timelines   []Timeline // of each LP, if Options.Timeline is set
 	Leasing     *Leasing   // nil under any kernel but Lease
@@ -125,6 +127,14 @@ func (w Work) Efficiency() float64 {
 		return 1
 	}
 	return float64(w.Committed) / float64(w.Committed+w.RolledBack)
+}
+
+// addEarlier adds the work of an earlier leg, where add takes that of another LP.
+func (w *Work) addEarlier(o Work) {
+	was := *w
+	w.add(o)
+	w.Entities, w.Barriers, w.Rounds, w.Deadlocks = was.Entities, was.Barriers+o.Barriers, was.Rounds+o.Rounds, was.Deadlocks+o.Deadlocks
+	w.PeakHistory, w.PeakHistoryBytes = max(was.PeakHistory, o.PeakHistory), max(was.PeakHistoryBytes, o.PeakHistoryBytes)
 }
 
 func (w *Work) add(o Work) {

@@ -20,6 +20,7 @@ import (
 type prepared struct {
 	Options
 	monitor *engine.Monitor
+	placed  []int32         // the LP of each entity
 	stop    <-chan struct{} // closed to end the run at a snapshot
 }
 
@@ -58,7 +59,7 @@ func (s *Simulation) prepare(o Options, hooks job.Hooks) (*prepared, error) {
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	return &prepared{Options: o, monitor: monitor}, nil
+	return &prepared{Options: o, monitor: monitor, placed: settings.Placement}, nil
 }
 
 func (s *Simulation) place(o Options) (mapping.Problem, []int32, error) {
@@ -76,6 +77,9 @@ func (s *Simulation) place(o Options) (mapping.Problem, []int32, error) {
 			}
 			return ids
 		}
+	}
+	if o.placement != nil {
+		return problem, o.placement, nil
 	}
 	placement, err := mapping.Place(o.Mapping, problem)
 	return problem, placement, errors.Join(linkErr, err)

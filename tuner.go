@@ -70,6 +70,11 @@ func (t *tuner) turn() {
 	}
 }
 
+// final reports whether the current leg's kernel and LPs are there to stay.
+func (t *tuner) final() bool {
+	return t.verdict == "" || t.verdict == suitsLookahead || t.verdict == wonTrial
+}
+
 func (t *tuner) watcher() func(int64) error {
 	if t.stage == settled {
 		return t.c.options.watcher()

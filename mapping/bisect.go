@@ -10,20 +10,20 @@ import "slices"
 // coarsest is the number of vertices at which shrinking stops.
 const coarsest = 48
 
-// bisect returns the side, 0 or 1, of each vertex of a graph whose vertices
-// all have size 1. Exactly due of them are on side 0.
+// bisect returns the side, 0 or 1, of each vertex of a graph. Side 0 has
+// about the size that is due to it: exactly that, if all vertices have size 1.
 func (pt *partitioner) bisect(g *graph, due int) []uint8 {
 	switch due {
 	case 0:
 		return slices.Repeat([]uint8{1}, g.len())
-	case g.len():
+	case g.total():
 		return make([]uint8, g.len())
 	}
 	tries := pt.tries
 	if g.len() <= coarsest {
 		tries = 1 // seed makes several of its own
 	}
-	largest := int32(max(2, 2*g.len()/coarsest))
+	largest := int32(max(2, 2*g.total()/coarsest))
 	return bestOf(tries, func() *bisection { return pt.multilevel(g, due, largest) }).side
 }
 

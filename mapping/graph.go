@@ -70,13 +70,17 @@ func (pt *partitioner) amongNodes(model, machine *graph) {
 		return
 	}
 	nodesLow, nodesHigh := machine.split(pt.bisect(machine, machine.len()/2))
-	due := 0
-	for _, node := range nodesLow.origin {
-		due += pt.shares[node]
-	}
+	due := portion(model.total(), pt.share(nodesLow), max(pt.share(machine), 1))
 	low, high := model.split(pt.bisect(model, due))
 	pt.amongNodes(low, nodesLow)
 	pt.amongNodes(high, nodesHigh)
+}
+
+func (pt *partitioner) share(machine *graph) (sum int) {
+	for _, node := range machine.origin {
+		sum += pt.shares[node]
+	}
+	return sum
 }
 
 func (pt *partitioner) amongLPs(model *graph, first, count int) {
@@ -87,7 +91,7 @@ func (pt *partitioner) amongLPs(model *graph, first, count int) {
 		return
 	}
 	k := count / 2
-	low, high := model.split(pt.bisect(model, portion(model.len(), k, count)))
+	low, high := model.split(pt.bisect(model, portion(model.total(), k, count)))
 	pt.amongLPs(low, first, k)
 	pt.amongLPs(high, first+k, count-k)
 }
@@ -98,11 +102,20 @@ type graph struct {
 	start  []int32
 	to     []int32
 	weight []int32 // of each edge: the model links that it stands for
-	size   []int32 // of each vertex: the entities that it stands for
+	size   []int32 // of each vertex: the entities that it stands for, or their work
 	origin []int32 // of each vertex: its entity; nil in a coarsened graph
+	grain  int     // the size of a typical entity
+	hasty  bool    // a run is waiting, so refining stops sooner
 }
 
 func (g *graph) len() int { return len(g.size) }
+
+func (g *graph) total() (sum int) {
+	for _, size := range g.size {
+		sum += int(size)
+	}
+	return sum
+}
 
 // edges returns the neighbours of v and the weights of the edges to them.
 func (g *graph) edges(v int32) (to, weight []int32) {
@@ -125,10 +138,14 @@ func modelGraph(p Problem) (*graph, error) {
 	if count > maxGraphLinks {
 		return nil, fmt.Errorf("the model has %d links, more than the limit of %d for the graph mapping; use block", count, maxGraphLinks)
 	}
-	n := p.Entities
+	return linkGraph(p.Entities, links, slices.Repeat([]int32{1}, count)), nil
+}
+
+// linkGraph returns the graph of some weighted links, with n vertices of size 1.
+func linkGraph(n int, links [][2]int32, weights []int32) *graph {
 	g := &graph{
-		start: make([]int32, n+1), to: make([]int32, 2*count),
-		weight: slices.Repeat([]int32{1}, 2*count), size: slices.Repeat([]int32{1}, n),
+		start: make([]int32, n+1), to: make([]int32, 2*len(links)),
+		weight: make([]int32, 2*len(links)), size: slices.Repeat([]int32{1}, n), grain: 1,
 	}
 	for _, l := range links {
 		g.start[l[0]]++
@@ -137,17 +154,17 @@ func modelGraph(p Problem) (*graph, error) {
 	for v := range n {
 		g.start[v+1] += g.start[v]
 	}
-	for _, l := range links { // fills each row from its end, leaving start at its beginning
+	for k, l := range links { // fills each row from its end, leaving start at its beginning
 		for i, v := range l {
 			g.start[v]--
-			g.to[g.start[v]] = l[1-i]
+			g.to[g.start[v]], g.weight[g.start[v]] = l[1-i], weights[k]
 		}
 	}
 	// Contracting nothing still merges the edges that are there twice.
 	alone := sequence(n)
 	g, _ = g.contract(alone)
 	g.origin = alone
-	return g, nil
+	return g
 }
 
 func sequence(n int) []int32 {
@@ -169,7 +186,7 @@ func (g *graph) contract(mate []int32) (*graph, []int32) {
 		}
 	}
 	c := &graph{
-		start: make([]int32, 1, n+1), size: make([]int32, n),
+		start: make([]int32, 1, n+1), size: make([]int32, n), grain: g.grain, hasty: g.hasty,
 		to: make([]int32, 0, len(g.to)), weight: make([]int32, 0, len(g.to)),
 	}
 	slot := slices.Repeat([]int32{-1}, int(n)) // where the latest edge to each vertex is
@@ -203,7 +220,10 @@ func (g *graph) contract(mate []int32) (*graph, []int32) {
 
 // split returns the graphs of the two sides, without the edges between them.
 func (g *graph) split(side []uint8) (low, high *graph) {
-	halves := [2]*graph{{start: []int32{0}}, {start: []int32{0}}}
+	var halves [2]*graph
+	for s := range halves {
+		halves[s] = &graph{start: []int32{0}, grain: g.grain, hasty: g.hasty}
+	}
 	index := make([]int32, g.len())
 	for v, s := range side {
 		h := halves[s]

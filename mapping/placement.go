@@ -65,6 +65,17 @@ func bringTogether(p Problem, lps []int32) error {
 	if err != nil {
 		return err
 	}
+	best := arrange(p.Machine, links, func(a, b int) bool { return p.Machine.Speed(a) == p.Machine.Speed(b) })
+	for e, lp := range lps {
+		lps[e] = int32(best[lp/per])*per + lp%per
+	}
+	return nil
+}
+
+// arrange returns the node that each node's contents should go to, given the
+// matrix of links between them. Only nodes that are alike change places.
+func arrange(machine *topologies.Graph, links []int, alike func(a, b int) bool) []int {
+	n := machine.Len()
 	pl := placement{flows: make([][]flow, n)}
 	for a := range n {
 		for b := range n {
@@ -72,13 +83,9 @@ func bringTogether(p Problem, lps []int32) error {
 				pl.flows[a] = append(pl.flows[a], flow{b, sum})
 			}
 		}
-		pl.hops, pl.node, pl.part = append(pl.hops, p.Machine.Distances(a)), append(pl.node, a), append(pl.part, a)
+		pl.hops, pl.node, pl.part = append(pl.hops, machine.Distances(a)), append(pl.node, a), append(pl.part, a)
 	}
-	best := pl.anneal(p.Machine)
-	for e, lp := range lps {
-		lps[e] = int32(best[lp/per])*per + lp%per
-	}
-	return nil
+	return pl.anneal(machine, alike)
 }
 
 // change returns what swapping two parts would add to the total of links × hops.
@@ -101,7 +108,7 @@ func (pl *placement) change(a, b int) int {
 // anneal is simulated annealing over swaps, for a fixed amount of work. It
 // returns the node of each part in the best placement seen, which is never
 // worse than the first.
-func (pl *placement) anneal(machine *topologies.Graph) []int {
+func (pl *placement) anneal(machine *topologies.Graph, alike func(a, b int) bool) []int {
 	n := len(pl.node)
 	best := append([]int(nil), pl.node...)
 	pairs, links, cost := 0, 0, 0 // pairs and links count both ends
@@ -128,7 +135,7 @@ func (pl *placement) anneal(machine *topologies.Graph) []int {
 				target = near[rng.IntN(len(near))]
 			}
 			b := pl.part[target]
-			if a == b || machine.Speed(pl.node[a]) != machine.Speed(target) {
+			if a == b || !alike(pl.node[a], target) {
 				continue
 			}
 			change := pl.change(a, b)

@@ -1,6 +1,9 @@
 package mapping
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A bisection is a cut being improved by the method of Fiduccia and Mattheyses
 // (1982): move the best vertex even if that makes things worse, lock it, and
@@ -13,7 +16,7 @@ type bisection struct {
 	cut    int
 	excess int // the size of side 0 less what is due to it
 	// tolerance is the excess that counts as balanced: less than the largest
-	// vertex, and so none on the model's own graph.
+	// vertex, and so none on the model's own graph unless it is weighted.
 	tolerance int
 
 	locked []bool
@@ -39,6 +42,9 @@ func refine(g *graph, side []uint8, due int) *bisection {
 		g: g, side: side, gain: make([]int32, n), degree: make([]int32, n), locked: make([]bool, n),
 		excess: -due, tolerance: int(slices.Max(g.size)) - 1,
 	}
+	if g.origin != nil { // one busy entity is no excuse for a poor balance
+		b.tolerance = min(b.tolerance, g.total()/256)
+	}
 	for v, s := range side {
 		if s == 0 {
 			b.excess += int(g.size[v])
@@ -54,7 +60,10 @@ func refine(g *graph, side []uint8, due int) *bisection {
 			}
 		}
 	}
-	const passes = 10
+	passes := 10
+	if g.hasty {
+		passes = 4
+	}
 	for range passes {
 		if !b.pass() {
 			break
@@ -74,6 +83,9 @@ func (b *bisection) pass() bool {
 	}
 	// Straightening a boundary can take as many idle moves as it is long.
 	patience := min(max(32, len(b.queues[0])+len(b.queues[1])), 4096)
+	if b.g.hasty { // as long as a grid's would be
+		patience = min(patience, 8+2*int(math.Sqrt(float64(b.g.len()))))
+	}
 	var moves []int32
 	best, kept := b.score(), 0
 	for len(moves)-kept < patience {
@@ -107,7 +119,7 @@ func (b *bisection) choose() int32 {
 		larger = 1
 	}
 	v := b.top(larger)
-	if max(b.excess, -b.excess) <= b.tolerance+b.g.len()/256 {
+	if max(b.excess, -b.excess) <= b.tolerance+b.g.len()/256*b.g.grain {
 		if u := b.top(1 - larger); u >= 0 && (v < 0 || b.gain[u] > b.gain[v]) {
 			return u
 		}

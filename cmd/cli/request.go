@@ -28,6 +28,7 @@ type request struct {
 
 	machine       machineFlags
 	sync, mapping string
+	migrate       bool
 	lps           int
 	cluster       clusterflags.Values
 	until         float64
@@ -58,6 +59,7 @@ func newRequest(m Model, sync, syncUsage string) *request {
 	r.machine.links.Define(f)
 	intFlag(f, &r.lps, "lps", "logical processes on each node (default 1, unless tram is to choose)")
 	f.StringVar(&r.mapping, "mapping", "block", "how entities are placed: "+strings.Join(mapping.Names(), ", ")+" or a file")
+	f.BoolVar(&r.migrate, "migrate", false, "move entities nearer to their partners and off slow nodes, when that pays")
 	f.DurationVar(&r.work, "work", 0, "synthetic CPU work added to each event, such as 10us")
 	tuningFlags(f, &r.tuning)
 	r.cluster.Define(f)
@@ -86,7 +88,7 @@ func (r *request) options() (tram.Options, error) {
 		return tram.Options{}, err
 	}
 	cluster, err := r.cluster.Cluster()
-	return tram.Options{Machine: machine, Cluster: cluster, LPs: r.lps, Mapping: r.mapping, Seed: r.seed, Work: r.work, Tuning: r.tuning}, err
+	return tram.Options{Machine: machine, Cluster: cluster, LPs: r.lps, Mapping: r.mapping, Migrate: r.migrate, Seed: r.seed, Work: r.work, Tuning: r.tuning}, err
 }
 
 // build makes the model. The caller must discard the trial's env.

@@ -41,6 +41,9 @@ type Hooks struct {
 	// Snapshot is given each snapshot, and Journal every record before it.
 	Snapshot func(*snapshot.Snapshot) error
 	Journal  func(*host.Record) error
+
+	// Survey is given the LPs' surveys. Without it they take none.
+	Survey func(*Survey)
 }
 
 // Work is one LP's account of a run. Users see it as tram.Work, which describes it.

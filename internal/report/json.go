@@ -52,6 +52,8 @@ type engineJSON struct {
 	workJSON
 	Checkpoints     int         `json:"checkpoints"`
 	Recoveries      int         `json:"recoveries"`
+	Migrations      int         `json:"migrations"`
+	Migrated        int         `json:"entities_migrated"`
 	Inherited       int64       `json:"events_inherited"`
 	RollbackLengths []lengthBin `json:"rollback_lengths"`
 	Forwarded       int64       `json:"forwarded"`
@@ -155,6 +157,7 @@ func (r Run) json() runJSON {
 	}
 	e.RollbackLengths, e.Checkpoints, e.Recoveries, e.Inherited = lengthBins(r.Total), r.Checkpoints, r.Recoveries, r.Inherited
 	e.Leases = newLeasingJSON(r.Leasing)
+	e.Migrations, e.Migrated = r.Migrations, r.Migrated
 	for _, w := range r.LPs {
 		e.PerLP = append(e.PerLP, newWorkJSON(w))
 	}

@@ -29,6 +29,7 @@ func (r Run) Text(w io.Writer) error {
 		{"rollbacks", r.Total.Rollbacks}, {"events rolled back", r.Total.RolledBack}, {"anti-messages", r.Total.AntiMessages},
 		{"steps", r.Total.Steps}, {"deadlocks", r.Total.Deadlocks}, {"frames forwarded", r.Forwarded},
 		{"events inherited", r.Inherited}, {"checkpoints", int64(r.Checkpoints)}, {"recoveries", int64(r.Recoveries)},
+		{"migrations", int64(r.Migrations)}, {"entities migrated", int64(r.Migrated)},
 	} {
 		if c.n > 0 {
 			rows = append(rows, []string{c.name, Count(c.n)})

@@ -45,6 +45,7 @@ func NewMonitor(model *Model, s job.Settings, hooks job.Hooks) (*Monitor, error)
 	m := &Monitor{model: model, plan: plan, hooks: hooks, sums: model.Ledger.NewSums(), result: job.Result{LPs: make([]job.Work, lps)}}
 	from := m.from()
 	plan.Progress, plan.Cuts, plan.Entities, plan.Last = hooks.Progress != nil, hooks.Snapshot != nil, from.Entities, from.Last
+	plan.Surveys = hooks.Survey != nil
 	m.output = &merger{writers: model.Ledger.Outputs(), hooks: hooks, from: make([]int64, lps), ceiling: noCeiling, seen: from.Records}
 	m.sums.Merge(from.Sums)
 	return m, nil
@@ -92,6 +93,9 @@ func (m *Monitor) take(r *core.Report) error {
 		if err := m.addPart(r.Part); err != nil {
 			return err
 		}
+	} else if r.Survey != nil && m.hooks.Survey != nil {
+		r.Survey.LP = int(r.LP)
+		m.hooks.Survey(r.Survey)
 	} else if r.LP == 0 && m.hooks.Progress != nil {
 		m.now = max(m.now, r.Now)
 		if err := m.hooks.Progress(m.now); err != nil {

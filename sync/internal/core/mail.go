@@ -222,6 +222,9 @@ func (p *Process) Wait(timeout time.Duration) {
 	if p.timeline != nil {
 		p.timeline.waited(p, now)
 	}
+	if p.surveyor != nil {
+		p.surveyIfDue(now)
+	}
 	p.reportIfDue(now)
 	p.cutIfDue(now)
 }

@@ -15,6 +15,7 @@ import (
 type Plan struct {
 	job.Settings
 	Progress bool // LP 0 reports its time even if there is no output
+	Surveys  bool // the LPs report on their work and traffic
 
 	// Cuts says that the monitor takes snapshots. The run starts from the one that
 	// Entities and Last are of, unless Entities is nil.

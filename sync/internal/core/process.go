@@ -47,6 +47,7 @@ type Process struct {
 	rounds   rounds
 	reporter reporter
 	timeline *timeline // nil unless it is being recorded
+	surveyor *surveyor // nil unless entities may migrate
 }
 
 // Host is the node that LPs run on.
@@ -87,6 +88,7 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 	start := time.Now()
 	p.Work.Waiting = 0
 	p.startTimeline()
+	p.startSurveys()
 	for more := true; more; more = p.takeCut() {
 		for p.Running() {
 			if kernel(p); p.Running() { // a sequential kernel joins no round
@@ -96,6 +98,7 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 		}
 	}
 	p.Work.Synchronizing = time.Since(start) - p.Work.Simulating - p.Work.Waiting
+	p.stopSurveys()
 	p.finish()
 	return p.err
 }
@@ -159,6 +162,10 @@ func (p *Process) simulate(run func(Stamp, int) (int, bool), horizon Stamp, budg
 		p.timeline.ran(p, start, now, horizon, ran)
 	}
 	p.heedFault()
+	if p.surveyor != nil {
+		p.surveyor.timed(&p.Work, ran, now-start)
+		p.surveyIfDue(now)
+	}
 	p.reportIfDue(now)
 	p.cutIfDue(now)
 	return ran, more

@@ -12,11 +12,12 @@ import (
 // Report is a message from an LP to the monitor.
 type Report struct {
 	LP      uint32
-	Records []byte   // committed output
-	From    int64    // the LP will emit nothing more before this time
-	Now     int64    // how far it has come
-	Part    *Part    // at a cut
-	Outcome *Outcome // in its last report
+	Records []byte      // committed output
+	From    int64       // the LP will emit nothing more before this time
+	Now     int64       // how far it has come
+	Part    *Part       // at a cut
+	Survey  *job.Survey // now and then, if the plan asks
+	Outcome *Outcome    // in its last report
 }
 
 // Outcome is an LP's share of the result.

@@ -122,6 +122,7 @@ func (p *process[S, E]) Commit(before Stamp) {
 	}
 	p.counts.PeakHistory = max(p.counts.PeakHistory, int64(h.deeds.len()))
 	p.counts.PeakHistoryBytes = max(p.counts.PeakHistoryBytes, int64(p.historyBytes()))
+	first := h.committed
 	for ; h.committed < h.deeds.end(); h.committed++ {
 		d := h.deeds.at(h.committed)
 		if d.undone {
@@ -139,6 +140,9 @@ func (p *process[S, E]) Commit(before Stamp) {
 		}
 		book.Post(h.drafts.slice(d.drafts))
 		book.Records = append(book.Records, h.bytes.slice(span{d.output, d.bytes.to})...)
+	}
+	if p.census != nil {
+		p.countDeeds(h.deeds.slice(span{first, h.committed}))
 	}
 	for ; h.deeds.head < h.committed && h.deeds.at(h.deeds.head).reach < h.committed; h.deeds.head++ {
 		d := h.deeds.at(h.deeds.head)

@@ -68,6 +68,11 @@ type LP interface {
 	// Sums is the counters and histograms so far. They stay the LP's own.
 	Sums() tally.Sums
 
+	// OpenCensus starts to count committed events and their sends, given the
+	// entities of every LP. CloseCensus ends that, and must come before Sweep.
+	OpenCensus(members [][]uint32)
+	CloseCensus() job.Census
+
 	// Sweep ends the run. It shows the model the pending events, and returns
 	// whether there were any.
 	Sweep() (pending bool)
@@ -129,6 +134,8 @@ type process[S, E any] struct {
 	// outgoing is the event being sent or unpacked, which as a local variable would escape.
 	outgoing event[E]
 	again    event[E] // likewise, the event being coasted through
+
+	census *census[S, E] // nil unless one is open
 }
 
 func (m *typedModel[S, E]) newLP(c Config) (LP, error) {

@@ -1,0 +1,150 @@
+package tram
+
+// Migration ends a leg of a course at a snapshot, and begins the next with another
+// placement. internal/migrate decides; it runs beside the leg, which does not wait for it.
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/migrate"
+	"github.com/tramsim/tram/sim"
+	"github.com/tramsim/tram/topologies"
+)
+
+// Until a move has been timed, it is taken to cost two starts of the machine, and
+// this for each entity.
+const movePerEntity = 2 * time.Microsecond
+
+type migrator struct {
+	c               *course
+	born            time.Time
+	moves, entities int
+
+	surveys chan *job.Survey // of the current leg; nil if it has nothing to move
+
+	// These are the deciding goroutine's while a leg runs.
+	speeds  []float64
+	move    *migrate.Move
+	stopped time.Time     // when the last move began, until it has been timed
+	price   time.Duration // of the last move
+}
+
+// hook returns what the next leg should do with its surveys, or nil for none.
+func (m *migrator) hook() func(*job.Survey) {
+	if !m.c.options.Migrate {
+		return nil
+	}
+	return func(v *job.Survey) {
+		if !m.c.tuner.final() {
+			return
+		}
+		select {
+		case m.surveys <- v:
+		default: // the planner is far behind, and a survey more or less changes little
+		}
+	}
+}
+
+// follow starts to watch a leg. Call what it returns once the leg has ended.
+func (m *migrator) follow(p *prepared, stop func()) (end func()) {
+	lps := p.Machine.Len() * p.LPs
+	if m.surveys, m.move = nil, nil; !p.Migrate || lps == 1 {
+		return func() {}
+	}
+	m.surveys = make(chan *job.Survey, 16*lps)
+	ended, done, began := make(chan struct{}), make(chan struct{}), time.Now()
+	go func() {
+		defer close(done)
+		if m.move = m.decide(p, began, ended); m.move != nil {
+			m.stopped = time.Now()
+			stop()
+		}
+	}()
+	return func() {
+		close(ended)
+		<-done
+	}
+}
+
+func (m *migrator) decide(p *prepared, began time.Time, ended <-chan struct{}) (move *migrate.Move) {
+	var planner *migrate.Planner
+	var price time.Duration
+	for move == nil {
+		select {
+		case <-ended:
+			return nil
+		case v := <-m.surveys:
+			if planner == nil {
+				price = m.priceAfter(began, time.Now().Add(-v.Wall))
+				planner = migrate.New(m.describe(p))
+			}
+			planner.Add(v)
+		}
+		if len(m.surveys) == 0 {
+			var err error
+			if move, err = planner.Decide(price); err != nil {
+				return nil // only the model's Links can fail, and the run has no more need of it
+			}
+		}
+	}
+	m.speeds = planner.NodeSpeeds()
+	return move
+}
+
+// priceAfter is the cost of a move, given when the leg was launched and when its events began.
+func (m *migrator) priceAfter(launched, running time.Time) time.Duration {
+	if !m.stopped.IsZero() {
+		m.price, m.stopped = running.Sub(m.stopped), time.Time{}
+	}
+	if m.price > 0 {
+		return m.price
+	}
+	return 2*running.Sub(launched) + time.Duration(m.c.s.model.Entities)*movePerEntity
+}
+
+func (m *migrator) describe(p *prepared) migrate.Leg {
+	s, o := m.c.s, p.Options
+	o.Kernel, o.placement = m.c.options.Kernel, p.placed // Auto may choose again
+	leg := migrate.Leg{Placement: p.placed, Until: int64(o.Until), Earlier: time.Since(m.born)}
+	leg.Problem, _, _ = s.place(o) // it cannot fail, as the placement is given
+	if len(m.speeds) == o.Machine.Len() {
+		leg.Speeds = m.speeds
+	}
+	leg.Throttled = slices.ContainsFunc(o.Machine.Links(), func(l topologies.Link) bool { return l.Rate > 0 })
+	leg.Delayed = slices.ContainsFunc(o.Machine.Links(), func(l topologies.Link) bool { return l.Delay > 0 })
+	leg.Allowed = func(placement []int32) bool {
+		o.placement = placement
+		_, err := s.prepareAny(o, job.Hooks{})
+		return err == nil
+	}
+
+	// A link shorter than all that cross between LPs stays inside one, as it would
+	// narrow every window. So does one with no lookahead, which cmb might refuse.
+	shortest := p.monitor.Lookahead() % int64(sim.Never)
+	if o.Kernel == CMB {
+		shortest = max(shortest, 1)
+	}
+	for id := 0; id < s.model.Entities && s.model.HasLinks(); id++ {
+		links, _ := s.model.Links(id) // prepare has checked them
+		for _, l := range links {
+			if leg.Links++; int64(l.Lookahead) < shortest && p.placed[id] == p.placed[l.To] {
+				leg.Bonds = append(leg.Bonds, [2]int32{int32(id), int32(l.To)})
+			}
+		}
+	}
+	if s.model.Everywhere < int64(sim.Never) {
+		leg.Links = 0
+	}
+	return leg
+}
+
+// turn follows a leg that has stopped at a snapshot.
+func (m *migrator) turn() {
+	if c := m.c; m.move != nil {
+		c.options.placement, m.moves, m.entities = m.move.Placement, m.moves+1, m.entities+m.move.Entities
+		c.options.notify(fmt.Sprintf("moved %d of %d entities at time %s: %s", m.move.Entities, len(m.move.Placement), c.s.timeText(c.latest.At), m.move.Reason))
+	}
+}

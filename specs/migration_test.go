@@ -1,0 +1,162 @@
+package specs_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"reflect"
+	"strings"
+	"time"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gbytes"
+	"github.com/onsi/gomega/gexec"
+
+	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/sim"
+)
+
+// villages is a model of 256 entities, each of which talks within its own village.
+// The villages' IDs are interleaved.
+func villages(count int) sim.Model[int, int] {
+	return sim.Model[int, int]{
+		Entities: 256, AllToAll: true, Lookahead: 50,
+		Init: func(c *sim.Context[int], _ *int) {
+			for range 8 {
+				c.Send(c.Self(), 1+c.Rand().Exp(50), 0)
+			}
+		},
+		Handle: func(c *sim.Context[int], heard *int, n int) {
+			*heard += n
+			c.Send(sim.ID(int(c.Self())%count+count*c.Rand().IntN(256/count)), 50+c.Rand().Exp(50), *heard%1000+1)
+		},
+	}
+}
+
+// untilMoved runs a model with no end in sight, so that a move is sure to pay. It
+// interrupts the run soon after the first, and returns the time of its checkpoint.
+func untilMoved(m sim.Model[int, int], o tram.Options) (at sim.Time, said string) {
+	GinkgoHelper()
+	limit, release := context.WithTimeout(context.Background(), patience)
+	defer release()
+	ctx, cancel := context.WithCancel(limit)
+	defer cancel()
+	o.Migrate, o.Until = true, 1e12
+	o.Notify = func(line string) {
+		said = line
+		time.AfterFunc(30*time.Millisecond, cancel)
+	}
+	_, err := tram.Run(ctx, m, o)
+	Expect(err).To(MatchError(context.Canceled))
+	stop, _ := errors.AsType[*tram.Interruption](err)
+	return stop.At, said
+}
+
+var _ = Describe("Migration", func() {
+	DescribeTable("finds partners that no link declares, and the run can be resumed",
+		func(kernel tram.Kernel, on string, lps int) {
+			o := tram.Options{Kernel: kernel, Machine: machine(on), LPs: lps, Mapping: "random", Checkpoints: tram.Checkpoints{Dir: GinkgoT().TempDir()}}
+			at, said := untilMoved(villages(16), o)
+			Expect(said).To(MatchRegexp(`^moved \d+ of 256 entities at time \d+: .*sends between LPs go from \d\d\.\d% to 1?\d\.\d%`))
+			o.Migrate, o.Until, o.Checkpoints.Resume = true, at+500, true
+			Expect(mustRun(villages(16), o).Digest).To(Equal(mustRun(villages(16), tram.Options{Kernel: tram.Seq, Until: o.Until}).Digest))
+		},
+		Entry(nil, tram.SPED, "2", 2), Entry(nil, tram.CMB, "line:4", 1), Entry(nil, tram.DDR, "1", 2), Entry(nil, tram.TimeWarp, "2", 1),
+	)
+
+	It("under cmb keeps together the entities that have no lookahead between them", func() {
+		// The traffic pulls these pairs apart, and cmb would refuse that.
+		m := villages(2)
+		m.Links = func(id sim.ID) []sim.Link {
+			if id < 16 {
+				return []sim.Link{{To: id ^ 1}}
+			}
+			return nil
+		}
+		o := tram.Options{Kernel: tram.CMB, Machine: machine("2"), Mapping: "strip", Checkpoints: tram.Checkpoints{Dir: GinkgoT().TempDir()}}
+		_, said := untilMoved(m, o)
+		Expect(said).To(HavePrefix("moved"))
+	})
+
+	It("never changes the answer of a random model", func() {
+		moves := 0
+		for n := range cases(12) {
+			r := rand.New(rand.NewPCG(n, 8))
+			g, o, rich := drawGossip(r), drawOptions(r), r.IntN(3) == 0
+			want, _ := reference(g, o.Seed)
+			for len(g.links) < 8 || len(want.Heard) < 100*len(g.links) {
+				g = drawGossip(r)
+				want, _ = reference(g, o.Seed)
+			}
+			_, plain, err := runGossip(g, rich, tram.Options{Kernel: tram.Seq, Seed: o.Seed})
+			Expect(err).NotTo(HaveOccurred())
+
+			// Slow events and a lopsided start give even so short a run a reason to move.
+			o.Machine, o.LPs = machine([]string{"2", "line:3"}[r.IntN(2)]), 1+r.IntN(2)
+			o.Mapping = writeTemp("lopsided.csv", lopsided(len(g.links)))
+			o.Migrate, o.Work = true, 400*time.Millisecond/time.Duration(len(want.Heard))
+			all := variants(r, o)
+			for o = all[0]; o.Kernel == tram.Seq || o.Kernel == tram.Stepped || o.Kernel == tram.Lease; {
+				o = all[r.IntN(len(all))]
+			}
+			what := fmt.Sprintf("case %d under %s, %+v", n, o.Kernel, o.Tuning)
+			if err := simulationOf(g).Check(o); refusedByCMB(g, o, err) {
+				continue
+			}
+			got, result, err := runGossip(g, rich, o)
+			Expect(err).NotTo(HaveOccurred(), what)
+			Expect(reflect.DeepEqual(got, want)).To(BeTrue(), what)
+			Expect(result.Digest).To(Equal(plain.Digest), what)
+			Expect(result.Total.Committed).To(Equal(plain.Total.Committed), what)
+			moves += result.Migrations
+		}
+		AddReportEntry("moves", moves, ReportEntryVisibilityFailureOrVerbose)
+		Expect(moves).To(BeNumerically(">", 0))
+	})
+
+	It("goes on after a node has been left out, and is kept by tram resume", func() {
+		machine := writeTemp("machine.yaml", "nodes: [a, {name: b, host: elsewhere.invalid}, c]\nlinks: [[a, b], [b, c]]\n")
+		ssh := writeTemp("ssh", "#!/bin/sh\nexit 255\n")
+		if Expect(os.Chmod(ssh, 0o700)).To(Succeed()); os.PathSeparator != '/' {
+			Skip("the stand-in for ssh is a shell script")
+		}
+		dir := GinkgoT().TempDir()
+		const model = "run torus --size 16x16 "
+		s := start(exec.Command(binary, append(strings.Fields(model+"--until 1e9 --migrate --mapping random --machine"), machine, "--ssh", ssh, "--checkpoint", dir)...))
+		Eventually(s.Err, patience).Should(gbytes.Say("going on without it"))
+		Eventually(s.Err, patience).Should(gbytes.Say(`tram: moved \d+ of 256 entities`))
+		Expect(s.Interrupt().Wait(patience)).To(gexec.Exit(1))
+		until := "--until=" + reachedPlus(dir, 100)
+		got := commandJSON("resume", dir, until, "--machine=2")
+		Expect(string(got.Config["migrate"])).To(Equal("true"))
+		Expect(got.Engine).To(And(HaveKey("migrations"), HaveKey("entities_migrated")))
+		Expect(got.Digest).To(Equal(commandJSON(model+"--sync seq", until).Digest))
+	})
+
+	It("has nothing to move under seq or lease, so compare takes it", func() {
+		c := commandJSON("compare phold --until 20 --machine 2 --mapping random --migrate --sync sped,timewarp,lease")
+		Expect(c.Equal).To(BeTrue())
+		Expect(c.Runs[0].engine("migrations")).To(BeZero())
+	})
+})
+
+// lopsided is a mapping file with all entities but the first on node 1.
+func lopsided(entities int) string {
+	text := "entity,node\n0,0\n"
+	for e := 1; e < entities; e++ {
+		text += fmt.Sprintf("%d,1\n", e)
+	}
+	return text
+}
+
+func simulationOf(g *gossip) *tram.Simulation {
+	GinkgoHelper()
+	same := func(r rumour) rumour { return r }
+	s, err := tram.New(gossipModel(g, new(outcome), same, same))
+	Expect(err).NotTo(HaveOccurred())
+	return s
+}

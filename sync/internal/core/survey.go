@@ -1,0 +1,91 @@
+package core
+
+// For migration, an LP divides its run into stretches of wall time and reports on
+// each. It times the whole stretch, which costs nothing for each event, and takes a
+// census of only the beginning. Stretches grow with the age of the run, so a
+// placement that is left alone is watched less and less.
+
+import (
+	"time"
+
+	"github.com/tramsim/tram/internal/job"
+)
+
+const (
+	shortestStretch = 8 * time.Millisecond
+	longestStretch  = 2 * time.Second
+
+	// A census ends at this many events for each entity, within these bounds. The
+	// lower is for all LPs together.
+	censusDepth    = 16
+	smallestCensus = 1 << 15
+	largestCensus  = 1 << 20
+
+	// After the first few stretches, it also takes in at most one event for each
+	// censusPace of the stretch.
+	eagerStretches = 4
+	censusPace     = 4 * time.Microsecond
+)
+
+type surveyor struct {
+	job.Survey
+	born, began, ends time.Duration
+	base              job.Work // when the stretch began
+	stretches         int
+	quota             int64 // 0 once the census is closed
+}
+
+// startSurveys begins the first stretch, if the run asks for them.
+func (p *Process) startSurveys() {
+	if p.layout.Surveys && p.layout.places != nil {
+		p.surveyor = &surveyor{born: time.Since(epoch)}
+		p.beginStretch(p.surveyor.born)
+	}
+}
+
+func (p *Process) beginStretch(now time.Duration) {
+	s, lps := p.surveyor, len(p.layout.members)
+	length := min(max((now-s.born)/3, shortestStretch, time.Duration(len(p.layout.places)/lps)*time.Microsecond), longestStretch)
+	s.Survey = job.Survey{From: max(s.To, p.committedTime())}
+	s.began, s.ends, s.base = now, now+length, p.Work
+	s.quota = int64(min(max(censusDepth*p.Work.Entities, smallestCensus/lps, 1), largestCensus))
+	if s.stretches++; s.stretches > eagerStretches {
+		s.quota = min(s.quota, int64(length/censusPace))
+	}
+	p.OpenCensus(p.layout.members)
+}
+
+func (p *Process) committedTime() int64 { return min(max(p.Last(), p.GVT().At), p.until.At) }
+
+// timed notes a slice of events. Speculating is slower, so it is kept apart.
+func (s *surveyor) timed(w *job.Work, events int, took time.Duration) {
+	pace := &s.Final
+	if w.Speculated != s.base.Speculated {
+		pace, s.base.Speculated = &s.Speculative, w.Speculated
+	}
+	if events > 0 {
+		pace.Events, pace.Took = pace.Events+int64(events), pace.Took+took
+	}
+}
+
+func (p *Process) surveyIfDue(now time.Duration) {
+	s, w := p.surveyor, &p.Work
+	if s.Committed = w.Committed - s.base.Committed; s.quota > 0 && (s.Committed >= s.quota || now >= s.ends) {
+		s.Census, s.quota = p.CloseCensus(), 0
+	}
+	if now < s.ends {
+		return
+	}
+	s.To, s.RolledBack = max(s.From, p.committedTime()), w.RolledBack-s.base.RolledBack
+	s.Wall, s.Simulating, s.Waiting = now-s.began, w.Simulating-s.base.Simulating, w.Waiting-s.base.Waiting
+	p.report(Report{Survey: &s.Survey})
+	p.beginStretch(now)
+}
+
+// stopSurveys gives the LP back its own handler and Send.
+func (p *Process) stopSurveys() {
+	if s := p.surveyor; s != nil && s.quota > 0 {
+		p.CloseCensus()
+	}
+	p.surveyor = nil
+}

@@ -1,0 +1,73 @@
+package lp
+
+// A census counts committed events and their sends. While one is open, the handler
+// and Send are wrapped, so the hot path need know nothing of it. Events that run
+// for good are counted at once, and speculative ones when they commit.
+
+import (
+	"encoding/binary"
+
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/sim"
+)
+
+type census[S, E any] struct {
+	job.Census
+	ran     []uint32   // by entity
+	members [][]uint32 // of every LP
+
+	// What the wrappers stand in for.
+	handler func(*sim.Context[E], *S, E)
+	send    func(int, int64, uint8, E)
+}
+
+func (p *process[S, E]) OpenCensus(members [][]uint32) {
+	c := &census[S, E]{ran: make([]uint32, len(p.entities)), members: members, handler: p.handler, send: p.frame.Send}
+	p.census = c
+	p.handler = func(ctx *sim.Context[E], state *S, e E) {
+		if !p.frame.Book.Tentative {
+			c.count(p.frame.Event)
+		}
+		c.handler(ctx, state, e)
+	}
+	p.frame.Send = func(to int, delay int64, priority uint8, payload E) {
+		c.send(to, delay, priority, payload) // first, as it refuses a bad receiver
+		if !p.frame.Book.Tentative {
+			c.note(p.frame.Entity.ID, uint32(to))
+		}
+	}
+}
+
+func (p *process[S, E]) CloseCensus() job.Census {
+	c := p.census
+	p.census, p.handler, p.frame.Send = nil, c.handler, c.send
+	for _, n := range c.ran {
+		c.Ran = binary.AppendUvarint(c.Ran, uint64(n))
+	}
+	return c.Census
+}
+
+func (c *census[S, E]) count(k *host.Key) {
+	c.Events++
+	c.ran[k.Dst]++
+}
+
+func (c *census[S, E]) note(from, to uint32) {
+	if from != to {
+		c.Sends = job.AppendSend(c.Sends, from, to)
+	}
+}
+
+// countDeeds adds deeds that have just been committed.
+func (p *process[S, E]) countDeeds(deeds []deed[E]) {
+	c := p.census
+	for i := range deeds {
+		if d := &deeds[i]; !d.undone && !d.vetoed {
+			c.count(&d.event.Key)
+			for _, s := range p.past.sends.slice(d.sends) {
+				c.note(p.config.Members[d.event.Dst], c.members[s.lp][s.event.Dst])
+			}
+		}
+	}
+}
