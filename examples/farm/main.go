@@ -1,4 +1,4 @@
-// Farm counts primes with a task farm: a farmer hands a range of numbers to
+// Command farm counts primes with a task farm: a farmer hands a range of numbers to
 // whichever worker is free, so faster nodes do more of the work.
 //
 //	go run ./examples/farm

@@ -1,4 +1,4 @@
-// Pipeline sorts its arguments with a sort pump: a row of cells, each of which
+// Command pipeline sorts its arguments with a sort pump: a row of cells, each of which
 // keeps the greatest word that it has seen and passes the others on.
 //
 //	go run ./examples/pipeline
