@@ -15,3 +15,6 @@ func override[T any](setting *T, v T) func() {
 	*setting = v
 	return func() { *setting = old }
 }
+
+// CatchSuspension starts the one goroutine that is meant to outlive a run.
+func CatchSuspension() { announceSuspension(new(watch))() }
