@@ -208,7 +208,7 @@ var _ = Describe("A lease run", func() {
 			until := "--until=" + reachedPlus(dir, 50)
 			got, want := commandJSON("resume --sync "+kernel, dir, until), commandJSON(model+"--sync seq --packets", log+"2", until)
 			Expect(got.Digest).To(Equal(want.Digest))
-			Expect(string(readFile(log)) == string(readFile(log+"2"))).To(BeTrue(), "the packet logs are equal")
+			Expect(readFile(log)).To(Equal(readFile(log + "2")))
 		}
 	})
 

@@ -2,11 +2,11 @@ package engine
 
 import "github.com/tramsim/tram/sync/lease"
 
-// The two sides of the lease kernel.
-type (
-	Master = lease.Master
-	Worker = lease.Worker
-)
+// Master holds a run under the lease kernel.
+type Master = lease.Master
+
+// Worker runs its leases.
+type Worker = lease.Worker
 
 // Master returns the master of a run under the lease kernel. It reports to the
 // monitor directly, in place of Input, Work and Receive.
