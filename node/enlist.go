@@ -78,7 +78,7 @@ func (m *member) signOn(ctx context.Context, end context.CancelCauseFunc) (*Node
 	}
 	n := &Node{cores: float64(cores()), input: m.sharedInput, orders: make(chan []byte, ordersInFlight), report: func(msg []byte) error {
 		if err := m.control.send(kindReport, msg); err != nil {
-			return fmt.Errorf("cannot report to the monitor: %w", err)
+			return fmt.Errorf("%w (%w)", errMonitorGone, err)
 		}
 		return nil
 	}}
