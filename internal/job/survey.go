@@ -12,6 +12,7 @@ type Survey struct {
 	// Of the whole stretch.
 	From, To                  int64 // simulated times
 	Committed, RolledBack     int64
+	Messages, RemoteEvents    int64
 	Wall, Simulating, Waiting time.Duration
 	Final, Speculative        Pace
 

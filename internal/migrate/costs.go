@@ -4,15 +4,18 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/mapping"
 )
 
 const (
 	// The seconds that an event between nodes costs are measured, but an LP cannot
 	// time them apart from its barriers and null messages, which no placement saves.
-	// So they are held between these.
+	// So they are held between these, unless the messages are so full that their
+	// events must account for more. An empty message costs as much as messageWeight events.
 	cheapestCrossing = 60e-9
 	dearestCrossing  = 400e-9
+	messageWeight    = 50
 
 	// An event between two LPs of a node costs this share of one over a link.
 	nearby = 0.5
@@ -64,7 +67,10 @@ func (p *Planner) forecast(s sample) *forecast {
 	}
 	f.crossing = cheapestCrossing
 	if n := f.cost(p.Placement).crossings; n > 0 {
-		f.crossing = min(cheapestCrossing+max(mail, 0)/n, dearestCrossing) + lost/n
+		var carried, messages int64
+		s.each(func(v *job.Survey) { carried, messages = carried+v.RemoteEvents, messages+v.Messages })
+		each, share := cheapestCrossing+max(mail, 0)/n, float64(carried)/float64(max(carried+messageWeight*messages, 1))
+		f.crossing = max(min(each, dearestCrossing), share*each) + lost/n
 	}
 	f.present = f.cost(p.Placement)
 	return f

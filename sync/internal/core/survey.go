@@ -77,6 +77,7 @@ func (p *Process) surveyIfDue(now time.Duration) {
 		return
 	}
 	s.To, s.RolledBack = max(s.From, p.committedTime()), w.RolledBack-s.base.RolledBack
+	s.Messages, s.RemoteEvents = w.Messages-s.base.Messages, w.RemoteEvents-s.base.RemoteEvents
 	s.Wall, s.Simulating, s.Waiting = now-s.began, w.Simulating-s.base.Simulating, w.Waiting-s.base.Waiting
 	p.report(Report{Survey: &s.Survey})
 	p.beginStretch(now)
