@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/tramsim/tram/internal/textfile"
 )
 
 // splitUnit parts "10 Mbit" into its number and its unit.
@@ -74,8 +76,7 @@ func FormatRate(rate float64) string {
 
 // ParseDelay reads a link's delay, such as "1.4ms" or "20 µs", of up to an hour.
 func ParseDelay(s string) (time.Duration, error) {
-	number, unit := splitUnit(s)
-	delay, err := time.ParseDuration(strings.ToLower(number + unit))
+	delay, err := textfile.ParseDuration(s)
 	if err != nil {
 		return 0, fmt.Errorf("delay %.40q is not a number with a unit, such as 1.4ms or 20us", s)
 	}

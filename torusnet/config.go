@@ -15,9 +15,14 @@ import (
 	"github.com/tramsim/tram/topologies"
 )
 
+// Limits that keep an idle network within a few GiB. A Packet has room for more routers.
+const (
+	maxRouters = 1 << (sourceBits - 2)
+	maxLinks   = 1 << 25 // counting each direction
+)
+
 // Limits, which follow from the widths of the fields of a Packet and a Router.
 const (
-	maxRouters     = 1 << sourceBits
 	maxFlits       = 1<<16 - 1
 	maxBuffers     = 1024
 	maxInjectQueue = 4096
@@ -111,6 +116,9 @@ func (c Config) Routers() (int, error) {
 			return 0, fmt.Errorf("size is too large: the limit is %d routers", maxRouters)
 		}
 		n *= side
+	}
+	if links := n * 2 * len(c.Size); links > maxLinks {
+		return 0, fmt.Errorf("size is too large: it makes %d one-way links, and the limit is %d", links, maxLinks)
 	}
 	return n, nil
 }

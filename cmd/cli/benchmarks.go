@@ -15,7 +15,6 @@ import (
 	"github.com/tramsim/tram/models/phold"
 	"github.com/tramsim/tram/models/queues"
 	"github.com/tramsim/tram/sim"
-	"github.com/tramsim/tram/topologies"
 )
 
 func checked[S, E any](model sim.Model[S, E], err error) (*tram.Simulation, error) {
@@ -101,8 +100,8 @@ var queuesModel = Model{
 		floatFlag(flags, &c.MinService, "min-service", "the least service time, which is the lookahead")
 		floatFlag(flags, &c.Warmup, "warmup", "the time at which measuring starts")
 		return func(env *Env) (_ *tram.Simulation, err error) {
-			if c.Size, err = topologies.ParseSize(*size); err != nil {
-				return nil, fmt.Errorf("--size: %w", err)
+			if c.Size, err = env.sides(*size); err != nil {
+				return nil, err
 			}
 			if err := env.checkWarmup(c.Warmup); err != nil {
 				return nil, err
@@ -125,8 +124,8 @@ var isingModel = Model{
 		start := flags.String("start", "cold", "the first `spins`: cold (all up) or hot (random)")
 		floatFlag(flags, &c.Warmup, "warmup", "the time at which averaging starts")
 		return func(env *Env) (_ *tram.Simulation, err error) {
-			if c.Size, err = topologies.ParseSize(*size); err != nil {
-				return nil, fmt.Errorf("--size: %w", err)
+			if c.Size, err = env.sides(*size); err != nil {
+				return nil, err
 			}
 			hot, err := position("start", *start, "cold", "hot")
 			if err != nil {

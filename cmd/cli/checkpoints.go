@@ -26,7 +26,7 @@ func newRunRequest(m Model) *request {
 	r := newRequest(m, "auto", syncUsage)
 	r.flags.StringVar(&r.eventLog, "events-log", "", "write every committed event to this CSV `file`")
 	r.flags.StringVar(&r.checkpoints.Dir, "checkpoint", "", "save the run in this `directory`, for tram resume, and survive a lost node")
-	r.flags.DurationVar(&r.checkpoints.Every, "checkpoint-every", 30*time.Second, "the wall time between checkpoints")
+	durationFlag(r.flags, &r.checkpoints.Every, "checkpoint-every", 30*time.Second, "the wall time between checkpoints")
 	r.flags.BoolVar(&r.checkpoints.Overwrite, "overwrite", false, "replace another run's checkpoint")
 	return r
 }

@@ -55,7 +55,8 @@ func predictModelCommand(m Model) *cobra.Command {
 		if repeat < 1 || repeat > study.MaxRepeat {
 			return fmt.Errorf("--%s is %d; it must be from 1 to %d", ownName(r, "repeat"), repeat, study.MaxRepeat)
 		}
-		if _, err := (subject{m, r.inputs}).check(r.settings().With("sync", "seq")); err != nil {
+		// The delay is that of the machines to be estimated, and is checked with them.
+		if _, err := (subject{m, r.inputs}).check(r.settings().With("sync", "seq").With("link-delay", "")); err != nil {
 			return err
 		}
 		if err := sheet.open(); err != nil {

@@ -60,7 +60,7 @@ func newRequest(m Model, sync, syncUsage string) *request {
 	intFlag(f, &r.lps, "lps", "logical processes on each node (default 1, unless tram is to choose)")
 	f.StringVar(&r.mapping, "mapping", "block", "how entities are placed: "+strings.Join(mapping.Names(), ", ")+" or a file")
 	f.BoolVar(&r.migrate, "migrate", false, "move entities nearer to their partners and off slow nodes, when that pays")
-	f.DurationVar(&r.work, "work", 0, "synthetic CPU work added to each event, such as 10us")
+	durationFlag(f, &r.work, "work", 0, "synthetic CPU work added to each event, such as 10us")
 	tuningFlags(f, &r.tuning)
 	r.cluster.Define(f)
 	return r

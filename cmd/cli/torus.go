@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/topologies"
 	"github.com/tramsim/tram/torusnet"
 )
 
@@ -26,11 +25,9 @@ var torusModel = Model{
 	Until: 20_000,
 	Define: func(flags *pflag.FlagSet) Builder {
 		size := flags.String("size", "16x16", "the `sides` of the torus, in any number of dimensions")
-		return defineRouters(flags, func(_ *Env, c *torusnet.Config) (err error) {
-			if c.Size, err = topologies.ParseSize(*size); err != nil {
-				return fmt.Errorf("--size: %w", err)
-			}
-			return nil
+		return defineRouters(flags, func(env *Env, c *torusnet.Config) (err error) {
+			c.Size, err = env.sides(*size)
+			return err
 		})
 	},
 }

@@ -37,8 +37,8 @@ func tuningFlags(f *pflag.FlagSet, t *tram.Tuning) {
 	f.StringVar(&t.Save, "save", "every", "timewarp: `when` to save an entity: every, a number of events, or adaptive")
 	f.StringVar(&t.Window, "window", "efficiency", "timewarp: the `bound` on optimism: efficiency, throughput, rollbacks, none, or a time")
 	f.StringVar(&t.GVT, "gvt", "counting", "timewarp: the GVT `algorithm`: counting or token")
-	f.DurationVar(&t.LeaseDeadline, "lease-deadline", 0, "lease: the wall time after which a lease is issued again (default: adaptive)")
-	f.DurationVar(&t.JoinWait, "join-wait", time.Minute, "lease: how long to wait for tram join when no worker is left")
+	durationFlag(f, &t.LeaseDeadline, "lease-deadline", 0, "lease: the wall time after which a lease is issued again (default: adaptive)")
+	durationFlag(f, &t.JoinWait, "join-wait", time.Minute, "lease: how long to wait for tram join when no worker is left")
 	f.StringVar(&t.Ticket, "ticket", "", "lease: the `file` to write for tram join (default: a new one in ~/.tram)")
 }
 

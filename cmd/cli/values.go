@@ -4,13 +4,16 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram/internal/textfile"
+	"github.com/tramsim/tram/topologies"
 )
 
 type intValue[N ~int | ~int64] struct{ to *N }
@@ -65,6 +68,27 @@ func (v floatValue) Set(s string) error {
 	return nil
 }
 
+type durationValue struct{ to *time.Duration }
+
+func durationFlag(flags *pflag.FlagSet, to *time.Duration, name string, initial time.Duration, usage string) {
+	*to = initial
+	flags.Var(durationValue{to}, name, usage)
+	if initial == 0 {
+		flags.Lookup(name).DefValue = "0" // which the help leaves out
+	}
+}
+
+func (v durationValue) Type() string   { return "duration" }
+func (v durationValue) String() string { return v.to.String() }
+
+func (v durationValue) Set(s string) error {
+	d, err := textfile.ParseDuration(s)
+	if err == nil {
+		*v.to = d
+	}
+	return err
+}
+
 type seedValue struct{ to *uint64 }
 
 func (v seedValue) Type() string   { return "uint" }
@@ -81,4 +105,18 @@ func (v seedValue) Set(s string) error {
 	}
 	*v.to = uint64(n)
 	return nil
+}
+
+// sides reads --size, and has the results spell it in one way however it was typed.
+func (e *Env) sides(size string) ([]int, error) {
+	sides, err := topologies.ParseSize(size)
+	if err != nil {
+		return nil, fmt.Errorf("--size: %w", err)
+	}
+	words := make([]string, len(sides))
+	for i, side := range sides {
+		words[i] = strconv.Itoa(side)
+	}
+	e.chosen["size"] = strings.Join(words, "x")
+	return sides, nil
 }

@@ -7,9 +7,9 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/tramsim/tram/internal/linkflags"
+	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/node"
 )
 
@@ -31,7 +31,7 @@ func (c *Values) Cluster() (node.Cluster, error) {
 	if _, err := strconv.ParseFloat(text, 64); err == nil {
 		text += "s"
 	}
-	timeout, err := time.ParseDuration(text)
+	timeout, err := textfile.ParseDuration(text)
 	if err != nil || timeout <= 0 {
 		return node.Cluster{}, fmt.Errorf("--timeout is %q; it must be a time above 0, such as 30s or 2m", c.timeout)
 	}

@@ -179,7 +179,7 @@ func (r *reader) readOwn(f field) (err error) {
 			err = errorAt(f.line, "repeat: %w", err)
 		}
 	case "time-limit":
-		if r.Timeout, err = time.ParseDuration(strings.ReplaceAll(f.value.Value, " ", "")); err != nil || r.Timeout <= 0 {
+		if r.Timeout, err = textfile.ParseDuration(f.value.Value); err != nil || r.Timeout <= 0 {
 			err = errorAt(f.line, "time-limit needs a time above zero with its unit, such as 90s or 10m")
 		}
 	case "plot":

@@ -13,7 +13,7 @@ import (
 const Unit sim.Time = 1 << 24
 
 const (
-	maxEvents = 1 << 28
+	maxEvents = 1 << 25 // a few GiB
 	maxMean   = 1e9
 )
 

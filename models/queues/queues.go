@@ -18,7 +18,7 @@ import (
 const Unit sim.Time = 1 << 20
 
 const (
-	maxJobs = 1 << 28
+	maxJobs = 1 << 25 // a few GiB
 	maxTime = 1e9
 )
 

@@ -11,6 +11,9 @@ import (
 // Check refuses a plan with a cycle of zero lookahead between LPs, round which
 // null messages would advance no clock's time.
 func Check(plan *core.Plan) error {
+	if err := CheckClocks(plan); err != nil {
+		return err
+	}
 	cycle := zeroCycle(plan)
 	if cycle == nil {
 		return nil

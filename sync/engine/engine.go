@@ -34,7 +34,7 @@ var kernels = []kernel{
 	{name: "cmb", run: cmb.Run, check: cmb.Check},
 	{name: "timewarp", run: timewarp.Run},
 	{name: "stepped", run: stepped.Run},
-	{name: "ddr", run: ddr.Run},
+	{name: "ddr", run: ddr.Run, check: cmb.CheckClocks},
 	{name: "lease"}, // it has no loop for an LP to run; see Monitor.Master
 }
 

@@ -9,7 +9,11 @@ import (
 	"github.com/tramsim/tram/sim"
 )
 
-const maxSites = 1 << 24
+// Limits that keep a model within a few GiB: it may start with an event on each link.
+const (
+	maxSites = 1 << 22
+	maxLinks = 1 << 25 // counting each direction
+)
 
 // Grid is a torus of any number of dimensions. IDs run along the first side first.
 type Grid struct {
@@ -31,6 +35,9 @@ func New(sides []int, least int) (Grid, error) {
 			return Grid{}, fmt.Errorf("size is too large: the limit is %d entities", maxSites)
 		}
 		g.strides, g.sites = append(g.strides, g.sites), g.sites*side
+	}
+	if links := g.sites * g.Degree(); links > maxLinks {
+		return Grid{}, fmt.Errorf("size is too large: it makes %d one-way links, and the limit is %d", links, maxLinks)
 	}
 	return g, nil
 }
