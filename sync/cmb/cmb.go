@@ -31,7 +31,7 @@ type Remedy interface {
 // Drive is the conservative loop.
 func Drive(p *core.Process, remedy Remedy) {
 	inputs, outputs := p.Neighbours()
-	leash := newLeash(p)
+	leash := core.NewLeash(p)
 	horizon := func() core.Stamp {
 		clock := calendar.End
 		for _, in := range inputs {
@@ -41,14 +41,16 @@ func Drive(p *core.Process, remedy Remedy) {
 	}
 	for next := p.Next(); p.Running(); {
 		safe, ran := horizon(), 0
-		if !leash.taut() {
+		if !leash.Taut() {
 			// One lookahead at a time. An LP that ran all it could before sending
 			// would take turns with its neighbours instead of running beside them.
 			ran, _ = p.Execute(calendar.Min(safe, next.Plus(p.Lookahead())))
 		}
 		floor := calendar.Min(p.Next(), safe) // whatever runs from now on is at or after this
-		leash.pay(ran, floor)
-		remedy.Stepped(ran, leash.taut() || !floor.Before(p.Until()))
+		if leash.Pay(ran, floor); ran >= core.Slice {
+			p.Poll() // an LP that never blocks must still let its node route
+		}
+		remedy.Stepped(ran, leash.Taut() || !floor.Before(p.Until()))
 		for _, out := range outputs {
 			if out.Pending() {
 				p.Promise(out, p.Earliest(out, floor))
@@ -56,7 +58,7 @@ func Drive(p *core.Process, remedy Remedy) {
 		}
 		p.Flush()
 		p.Receive()
-		if next = p.Next(); horizon() == safe && (leash.taut() || !next.Before(safe)) && p.Running() {
+		if next = p.Next(); horizon() == safe && (leash.Taut() || !next.Before(safe)) && p.Running() {
 			remedy.Block(outputs, floor)
 			p.Receive()
 			next = p.Next()

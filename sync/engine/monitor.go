@@ -6,6 +6,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/pack"
 	"github.com/tramsim/tram/internal/tally"
@@ -113,8 +114,17 @@ func (m *Monitor) Result() (*job.Result, error) {
 	if m.finished != len(m.result.LPs) {
 		return nil, fmt.Errorf("only %d of %d LPs reported their results", m.finished, len(m.result.LPs))
 	}
-	if m.fault != nil {
-		return nil, m.fault
+	if f := m.fault; f != nil {
+		// Every LP has run as far as the fault, so the output up to its time is the
+		// same under every kernel, where what has streamed so far is a matter of timing.
+		before := f.Key.At
+		if f.Phase > host.Handle {
+			before = noCeiling
+		}
+		if err := m.output.release(before); err != nil {
+			return nil, err
+		}
+		return nil, f
 	}
 	if m.result.Stopped {
 		return &m.result, nil

@@ -16,8 +16,9 @@ import (
 
 // Run drives one LP.
 func Run(p *core.Process) {
+	leash := core.NewLeash(p) // for a window so long that it would never end
 	for p.Running() {
-		p.ExecuteAll(window(p))
+		leash.Execute(window(p))
 		p.Join()   // offer the earliest stamp here, and say how many events follow
 		p.Settle() // wait for the minimum, and for the events due to this LP
 		p.Work.Barriers++

@@ -25,13 +25,17 @@ const (
 
 // Run drives one LP.
 func Run(p *core.Process) {
-	window := newWindow(p)
+	window, leash := newWindow(p), core.NewLeash(p)
 	unsent := 0
 	for p.Running() {
 		if p.Settled() {
 			p.Flush() // the new GVT, on its way down the tree
-			p.ExecuteAll(p.Safe())
-			p.Commit(calendar.Min(p.Safe(), p.Until())) // fossil collection
+			window.held = leash.Execute(p.Safe())
+			final := calendar.Min(p.Safe(), p.Until())
+			if window.held {
+				final = calendar.Min(final, p.Next())
+			}
+			p.Commit(final) // fossil collection
 			window.adjust()
 			p.Join()
 			p.Flush()

@@ -30,6 +30,7 @@ type window struct {
 	thrifty    bool
 	view
 
+	held     bool // by the leash, in this round
 	yielding bool // the core to others, in this round
 	probe    bool // one stride is allowed all the same
 
@@ -58,7 +59,7 @@ func (w *window) full() bool {
 
 // venture speculates on a stride of events, if it may.
 func (w *window) venture() (ran int) {
-	if w.full() || w.yielding && !w.probe {
+	if w.held || w.full() || w.yielding && !w.probe {
 		return 0
 	}
 	w.probe = w.probe && !w.yielding
@@ -67,7 +68,7 @@ func (w *window) venture() (ran int) {
 
 // blocked notes that the LP has found nothing to speculate on.
 func (w *window) blocked() {
-	w.binding = w.binding || !w.full() && !w.yielding && w.p.Next().Before(w.p.Until())
+	w.binding = w.binding || !w.held && !w.full() && !w.yielding && w.p.Next().Before(w.p.Until())
 }
 
 // adjust starts a round.

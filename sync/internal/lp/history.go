@@ -22,6 +22,9 @@ type history[E any] struct {
 	committed int64
 	traces    []trace // by entity
 
+	commits int   // calls of Commit
+	overdue Stamp // what was final when unblock last looked
+
 	saver    saver
 	coasting bool
 	replay   []int64 // working space for coasting
@@ -122,6 +125,9 @@ func (p *process[S, E]) Commit(before Stamp) {
 	}
 	p.counts.PeakHistory = max(p.counts.PeakHistory, int64(h.deeds.len()))
 	p.counts.PeakHistoryBytes = max(p.counts.PeakHistoryBytes, int64(p.historyBytes()))
+	if h.commits++; h.commits%unblockEvery == 0 {
+		p.unblock(before)
+	}
 	first := h.committed
 	for ; h.committed < h.deeds.end(); h.committed++ {
 		d := h.deeds.at(h.committed)
@@ -153,4 +159,25 @@ func (p *process[S, E]) Commit(before Stamp) {
 	h.sends.tidy()
 	h.drafts.tidy()
 	h.bytes.tidy()
+}
+
+const unblockEvery = 256
+
+// unblock undoes the deeds that have long kept final ones from being committed. One
+// that ran far ahead of its time would otherwise hold back the output and the faults
+// of all that follow it in the log, until GVT had come as far.
+func (p *process[S, E]) unblock(before Stamp) {
+	h, blocking := p.past, false
+	for i := h.deeds.end() - 1; i >= h.committed; i-- {
+		d := h.deeds.at(i)
+		switch at := calendar.StampOf(&d.event.Key); {
+		case d.undone:
+		case at.Before(before):
+			blocking = blocking || at.Before(h.overdue)
+		case blocking:
+			p.rollBack(d.event.Key)
+		}
+	}
+	p.cascade()
+	h.overdue = before
 }
