@@ -129,7 +129,7 @@ func (m *member) obey(ctx context.Context, n *Node) error {
 	case <-m.running.done:
 	}
 	failure := m.running.err
-	if failure != nil {
+	if failure != nil && ctx.Err() == nil { // to be told to leave is no failure
 		m.tellFailure(failure)
 	}
 	// Wait even so: a report fails when the run ends, and the monitor must hear of
