@@ -36,6 +36,7 @@ const (
 	// After candidates, there are no more until the leg is this many times as old.
 	backOff     = 3
 	longestRest = time.Minute
+	restPerSend = 5 * time.Microsecond
 )
 
 // Leg describes a part of a run with one placement.
@@ -149,6 +150,9 @@ func (p *Planner) left() float64 {
 func (p *Planner) propose(price float64) error {
 	f, left := p.forecast(p.recent), p.left()
 	p.rest, p.fresh, p.judged = p.age+min(p.age/2, longestRest), nil, 0
+	if p.Links == 0 { // so that a large sample is seldom gone through
+		p.rest += min(time.Duration(len(f.load.Traffic))*restPerSend, longestRest)
+	}
 	// The most that perfect balance, and that no traffic at all, could save.
 	uneven, traffic := (1-1/f.present.imbalance)*(1-f.present.traffic/f.present.time), f.present.traffic/f.present.time
 	worthwhile := func(gain float64) bool { return gain > leastGain && gain*f.busy*left > payback*price }
@@ -176,7 +180,7 @@ func (p *Planner) propose(price float64) error {
 		if err != nil {
 			return err
 		}
-		p.candidates, p.rest = append(p.candidates, placement), min(backOff*p.age, p.age+longestRest)
+		p.candidates, p.rest = append(p.candidates, placement), max(p.rest, min(backOff*p.age, p.age+longestRest))
 	}
 	p.Problem.Seed++
 	return nil

@@ -21,8 +21,8 @@ const (
 	smallestCensus = 1 << 15
 	largestCensus  = 1 << 20
 
-	// After the first few stretches, it also takes in at most one event for each
-	// censusPace of the stretch.
+	// After a few stretches, or a full census, it also takes in at most one event for
+	// each censusPace of the stretch.
 	eagerStretches = 4
 	censusPace     = 4 * time.Microsecond
 )
@@ -31,6 +31,7 @@ type surveyor struct {
 	job.Survey
 	born, began, ends time.Duration
 	base              job.Work // when the stretch began
+	counted           int64    // events in all censuses
 	stretches         int
 	quota             int64 // 0 once the census is closed
 }
@@ -49,7 +50,7 @@ func (p *Process) beginStretch(now time.Duration) {
 	s.Survey = job.Survey{From: max(s.To, p.committedTime())}
 	s.began, s.ends, s.base = now, now+length, p.Work
 	s.quota = int64(min(max(censusDepth*p.Work.Entities, smallestCensus/lps, 1), largestCensus))
-	if s.stretches++; s.stretches > eagerStretches {
+	if s.stretches++; s.stretches > eagerStretches || s.counted >= s.quota {
 		s.quota = min(s.quota, int64(length/censusPace))
 	}
 	p.OpenCensus(p.layout.members)
@@ -72,6 +73,7 @@ func (p *Process) surveyIfDue(now time.Duration) {
 	s, w := p.surveyor, &p.Work
 	if s.Committed = w.Committed - s.base.Committed; s.quota > 0 && (s.Committed >= s.quota || now >= s.ends) {
 		s.Census, s.quota = p.CloseCensus(), 0
+		s.counted += s.Census.Events
 	}
 	if now < s.ends {
 		return
