@@ -23,7 +23,7 @@ func newController(p *core.Process, v *view) controller {
 	case job.ByThroughput:
 		return &byThroughput{since: time.Now(), committed: p.Work.Committed}
 	case job.ByRollbacks:
-		c := &byRollbacks{unit: v.ticks}
+		c := &byRollbacks{unit: v.ticks, committed: p.Work.Committed}
 		p.OnRollback(func(at int64) { c.seen[c.class(at-p.Safe().At)]++ })
 		return c
 	}
@@ -83,26 +83,32 @@ func (c *byThroughput) steer(v *view) {
 }
 
 // byRollbacks is Kodukula's controller (2002, §4.3.3). For each length it keeps
-// the smoothed number of rollbacks that fell within that much of a round's window,
-// and takes the greatest length that pays for its own. With no history beyond, it
-// doubles. The thesis leaves the unit and the price to be set by hand; here lengths
-// are the lookahead times powers of two, and the price is a number of events.
+// the smoothed number of rollbacks that fell within that much of the window, and
+// takes the greatest length whose rollbacks a round's progress pays for. With no
+// history beyond, it doubles. The thesis leaves the unit and the price to be set by
+// hand; here lengths are the lookahead times powers of two, and the price is a
+// number of committed events.
 type byRollbacks struct {
 	unit     int64
 	seen     [64]int // in this round, by the least length that holds them
 	smoothed [64]float64
+
+	committed int64   // at the last round
+	progress  float64 // events committed in a round, smoothed
 }
 
 func (c *byRollbacks) class(offset int64) int { return bits.Len64(uint64(max(offset, 0) / c.unit)) }
 
 func (c *byRollbacks) steer(v *view) {
 	const gain, eventsPerRollback = 0.65, 25
+	c.progress += gain * (float64(v.work.Committed-c.committed) - c.progress)
+	c.committed = v.work.Committed
 	current, within, best := c.class(v.ticks-1), 0, 0
 	for k := range current + 1 {
 		within += c.seen[k]
 		c.smoothed[k] += gain * (float64(within) - c.smoothed[k])
 		// Half a rollback is allowed for, so that the smoothing's tail bars nothing.
-		if c.smoothed[k] <= 0.5+float64(c.unit<<k)*v.density/eventsPerRollback {
+		if c.smoothed[k] <= 0.5+c.progress/eventsPerRollback {
 			best = k
 		}
 	}
