@@ -75,7 +75,7 @@ func (s *Simulation) runAuto(ctx context.Context, o Options) (*Result, error) {
 	}
 	o.Kernel = Seq
 	r, err := s.run(ctx, o, job.Hooks{Written: &race.written, Progress: watch})
-	if errors.Is(err, errOvertaken) {
+	if race.finish != nil { // also if ctx ended just as the parallel run won
 		r, err = race.finish()
 	}
 	return explain(r, err, race.verdict)

@@ -53,7 +53,8 @@ var _ = DescribeTableSubtree("a channel", func(spec string) {
 			Expect(rx.Recv(ctx)).To(Equal(i))
 		}
 		Expect(blocked).NotTo(Receive())
-		Expect(len(must(bigRx.Recv(ctx)))).To(Equal(4 << 20))
+		size := len(must(bigRx.Recv(ctx))) // so that a failure does not print it all
+		Expect(size).To(Equal(4 << 20))
 		allSucceed(sent, blocked)
 	})
 

@@ -197,7 +197,8 @@ links: [{from: a, to: b, delay: 20us, rate: 1.5Mbit}, [b, c], [a, c]]
 routes: [{at: a, to: c, via: b}]`)
 		back, dropped := roundTrip(g, format)
 		Expect(dropped).To(ConsistOf(want))
-		Expect(describe(back) == describe(g)).To(Equal(len(want) <= 1))
+		unchanged := describe(back) == describe(g)
+		Expect(unchanged).To(Equal(len(want) <= 1))
 		if len(want) == 0 {
 			Expect(back.Route(1, 3)).To(Equal([]int{1, 2, 3}))
 		}

@@ -107,7 +107,11 @@ func (p *Process) hold(mine *summary) {
 // heedCut takes in the result of a round.
 func (p *Process) heedCut(result *summary) {
 	p.wishFor(result.wish)
-	if c := &p.cut; !result.moving && !c.agreed {
+	switch c := &p.cut; {
+	case c.agreed || c.wish == carryOn:
+	case result.moving:
+		p.raiseLimit() // GVT has moved
+	default:
 		c.limit, c.agreed = Stamp{At: result.reach}, true
 	}
 }
