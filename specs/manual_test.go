@@ -72,7 +72,8 @@ var _ = Describe("The manual", func() {
 	It("links only to what is there, and lists every page in the README", func() {
 		readme := string(readFile("../README.md"))
 		for _, page := range pages() {
-			for _, link := range regexp.MustCompile(`\]\(([^)#:]+)[)#]`).FindAllSubmatch(readFile(page), -1) {
+			prose := regexp.MustCompile("(?s)```.*?```|`[^`\n]*`").ReplaceAll(readFile(page), nil) // f[T](x) is no link
+			for _, link := range regexp.MustCompile(`\]\(([^)#:]+)[)#]`).FindAllSubmatch(prose, -1) {
 				Expect(os.Stat(filepath.Join(filepath.Dir(page), string(link[1])))).Error().NotTo(HaveOccurred(), page)
 			}
 			if name, ok := strings.CutPrefix(filepath.ToSlash(page), "../docs/"); ok {
