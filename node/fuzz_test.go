@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"net"
 	"testing"
+
+	"github.com/tramsim/tram/internal/mutants"
 )
 
 // A tape is a connection that plays back what was written to it.
@@ -16,8 +18,8 @@ func (t tape) Read(p []byte) (int, error)  { return t.data.Read(p) }
 func (t tape) Write(p []byte) (int, error) { return t.data.Write(p) }
 
 func FuzzControl(f *testing.F) {
-	f.Add([]byte{0x93, byte(kindReport), 0, 0xc4, 2, 'h', 'i'})
-	f.Add([]byte{0x93, byte(kindInput), 1, 0xc4, 1, 'h', 0x93, byte(kindInput), 0, 0xc4, 1, 'i'})
+	mutants.Add(f, []byte{0x93, byte(kindReport), 0, 0xc4, 2, 'h', 'i'})
+	mutants.Add(f, []byte{0x93, byte(kindInput), 1, 0xc4, 1, 'h', 0x93, byte(kindInput), 0, 0xc4, 1, 'i'})
 	f.Fuzz(func(t *testing.T, data []byte) {
 		msg, err := newControl(tape{data: bytes.NewBuffer(data)}).receive()
 		if err != nil {

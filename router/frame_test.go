@@ -10,6 +10,8 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/tramsim/tram/internal/mutants"
 )
 
 var _ = Describe("a frame", func() {
@@ -43,7 +45,7 @@ var _ = Describe("a frame", func() {
 })
 
 func FuzzFrameDecoder(f *testing.F) {
-	f.Add(newFrameEncoder().encode(Frame{From: 1, To: 2, Tag: Tag{Arg: 300}, Payload: []byte("abc")}).Bytes[prefixSize:])
+	mutants.Add(f, newFrameEncoder().encode(Frame{From: 1, To: 2, Tag: Tag{Arg: 300}, Payload: []byte("abc")}).Bytes[prefixSize:])
 	f.Fuzz(func(t *testing.T, body []byte) {
 		d := newFrameDecoder(3)
 		frame, err := d.decode(body)

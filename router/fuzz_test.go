@@ -3,13 +3,15 @@ package router
 import (
 	"bytes"
 	"testing"
+
+	"github.com/tramsim/tram/internal/mutants"
 )
 
 // FuzzFrameStream includes the length prefixes, and so where one frame ends.
 func FuzzFrameStream(f *testing.F) {
 	frame := newFrameEncoder().encode(Frame{From: 1, To: 2, Tag: Tag{Arg: 300}, Payload: []byte("abc")}).Bytes
-	f.Add(bytes.Repeat(frame, 2))
-	f.Add(append([]byte{0xff, 0xff, 0xff, 0xff}, frame...))
+	mutants.Add(f, bytes.Repeat(frame, 2))
+	mutants.Add(f, append([]byte{0xff, 0xff, 0xff, 0xff}, frame...))
 	f.Fuzz(func(t *testing.T, stream []byte) {
 		for d, r := newFrameDecoder(3), bytes.NewReader(stream); ; {
 			rest := stream[len(stream)-r.Len():]

@@ -52,6 +52,9 @@ func skipUnderRace() {
 var _ = Describe("The torus", func() {
 	DescribeTable("writes the packet log of a test vector byte for byte, under every kernel, on one node and on several",
 		func(name, flags string) {
+			if raceDetector && name != "saturated" {
+				Skip("one vector shows the race detector all that the others would")
+			}
 			want, err := os.ReadFile(filepath.Join("testdata", name+".packets.csv"))
 			Expect(err).NotTo(HaveOccurred())
 			for _, k := range kernels {

@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/tramsim/tram/internal/mutants"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -55,6 +55,7 @@ func FuzzDecode(f *testing.F) {
 	for i, s := range samples {
 		f.Add(uint8(i), []byte(s.text))
 	}
+	f.Add(uint8(0x12), []byte("0 \x9d\xe9")) // a byte that Windows-1252 does not have, in a name
 	f.Fuzz(func(t *testing.T, sample uint8, data []byte) {
 		if _, err := checkFile(samples[int(sample)%len(samples)].name, data); err != nil {
 			t.Fatal(err)
@@ -79,32 +80,12 @@ func FuzzUnmarshalBinary(f *testing.F) {
 	})
 }
 
-func mutate(rng *rand.Rand, original []byte) []byte {
-	const symbols = "\"'\\[]{}<>&#,;:-=*\n\t 019e.\xff"
-	data := slices.Clone(original)
-	for range 1 + rng.IntN(3) {
-		i := rng.IntN(len(data))
-		j := min(i+rng.IntN(12), len(data)-1)
-		switch rng.IntN(4) {
-		case 0:
-			data = slices.Delete(data, i, j)
-		case 1:
-			data = slices.Insert(data, rng.IntN(len(data)), slices.Clone(data[i:j])...)
-		case 2:
-			data = slices.Insert(data, i, symbols[rng.IntN(len(symbols))])
-		default:
-			data[i] ^= 1 << rng.IntN(8)
-		}
-	}
-	return data
-}
-
 var _ = Describe("damaged input", func() {
 	for _, s := range samples {
 		It("gives a graph or a clear error for mutations of "+s.name, func() {
 			rng, outcomes := rand.New(rand.NewPCG(1, 1)), map[bool]int{}
 			for range 600 {
-				data := mutate(rng, []byte(s.text))
+				data := mutants.Of(rng, []byte(s.text))
 				accepted, err := checkFile(s.name, data)
 				Expect(err).NotTo(HaveOccurred(), "%q", data)
 				outcomes[accepted]++
@@ -118,7 +99,7 @@ var _ = Describe("damaged input", func() {
 		Expect(err).NotTo(HaveOccurred())
 		rng := rand.New(rand.NewPCG(1, 1))
 		for range 20000 {
-			Expect(checkBinary(mutate(rng, data))).To(Succeed())
+			Expect(checkBinary(mutants.Of(rng, data))).To(Succeed())
 		}
 	})
 })

@@ -57,7 +57,7 @@ func cleanName(name string) string {
 // check keeps out what could not be printed on a line, written to XML or
 // handed to ssh as plain text.
 func (nd node) check() error {
-	unprintable := func(r rune) bool { return unicode.IsControl(r) || r == 0xFFFE || r == 0xFFFF }
+	unprintable := func(r rune) bool { return unicode.IsControl(r) || r >= utf8.RuneError && r <= 0xFFFF }
 	foreign := func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("._-@:%[]", r)
 	}

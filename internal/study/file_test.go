@@ -7,6 +7,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/tramsim/tram/internal/mutants"
 	"github.com/tramsim/tram/internal/study"
 )
 
@@ -89,7 +90,7 @@ var _ = Describe("an experiment file", func() {
 })
 
 func FuzzRead(f *testing.F) {
-	f.Add("load: [1, 2:8:x2]\nsync: [cmb, timewarp]\ncases: [&a {cancel: lazy}, *a]\nquick: {repeat: 1}\npublished: {a: {1: 2}}\npredict: 1:3")
+	mutants.Add(f, "load: [1, 2:8:x2]\nsync: [cmb, timewarp]\ncases: [&a {cancel: lazy}, *a]\nquick: {repeat: 1}\npublished: {a: {1: 2}}\npredict: 1:3")
 	f.Fuzz(func(t *testing.T, text string) {
 		if e, err := read(text); err == nil && len(e.Commands()) == 0 {
 			t.Error("an experiment with no points")

@@ -8,6 +8,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/tramsim/tram/internal/mutants"
 	"github.com/tramsim/tram/internal/textfile"
 )
 
@@ -96,9 +97,9 @@ var _ = Describe("Table", func() {
 })
 
 func FuzzTable(f *testing.F) {
-	f.Add([]byte("Title\ntime;src;flits\n1,0;\"2\";3e0\n"))
-	f.Add([]byte("\xff\xfet\x00"))
-	f.Add([]byte("# time src note\n1 2 \"a\n\"\"b\"\n"))
+	mutants.Add(f, []byte("Title\ntime;src;flits\n1,0;\"2\";3e0\n"))
+	mutants.Add(f, []byte("\xff\xfet\x00"))
+	mutants.Add(f, []byte("# time src note\n1 2 \"a\n\"\"b\"\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		text, err := textfile.Decode(data, 1<<20)
 		if err == nil {

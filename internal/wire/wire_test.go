@@ -9,6 +9,7 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/tramsim/tram/internal/mutants"
 	"github.com/tramsim/tram/internal/wire"
 )
 
@@ -62,7 +63,7 @@ func FuzzUnmarshal(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	f.Add(data)
+	mutants.Add(f, data)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var s sample
 		_ = wire.Unmarshal(data, &s)
