@@ -44,7 +44,7 @@ type course struct {
 
 func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) {
 	c := &course{s: s, options: o, latest: &snapshot.Snapshot{Last: -1}}
-	if err := s.Check(o); err != nil { // before the directory is touched
+	if err := s.Validate(o); err != nil { // before the directory is touched
 		return nil, err
 	}
 	if o.Checkpoints.Dir != "" {

@@ -93,7 +93,7 @@ func (s *Simulation) launchLeases(ctx context.Context, p *prepared) (_ *Result, 
 	config := node.Config{Machine: p.Machine, Processes: p.Recipe != nil, Cluster: p.Cluster, Program: func(ctx context.Context, n *node.Node) error {
 		return s.workLeases(ctx, n, plan)
 	}}
-	if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.WorkerProfile != nil, Leases: true}); err != nil {
+	if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.taps.WorkerProfile != nil, Leases: true}); err != nil {
 		return nil, err
 	}
 	if f.pool, err = node.OpenPool(config); err != nil {
@@ -106,7 +106,7 @@ func (s *Simulation) launchLeases(ctx context.Context, p *prepared) (_ *Result, 
 	if err := f.lead(ctx); err != nil {
 		return nil, err
 	}
-	if p.WorkerProfile != nil {
+	if p.taps.WorkerProfile != nil {
 		f.gatherProfiles()
 	}
 	result, err := p.monitor.Result()
@@ -230,7 +230,7 @@ func (f *foreman) gatherProfiles() {
 		select {
 		case n := <-f.pool.News():
 			if last := len(n.Body) - 1; last >= 0 && n.Body[last] == forProfiler {
-				f.WorkerProfile(n.Body[:last])
+				f.taps.WorkerProfile(n.Body[:last])
 				delete(f.ready, n.Worker)
 			} else if n.Kind == node.Left {
 				delete(f.ready, n.Worker)
@@ -263,7 +263,7 @@ func (s *Simulation) workLeases(ctx context.Context, n *node.Node, plan []byte) 
 // Join looks for a run in the default folder. If the run does not let it in, the error
 // is an *InputError.
 func Join(ctx context.Context, ticket string, build func(recipe []byte) (*Simulation, error)) error {
-	err := node.Join(ctx, ticket, Worker(build))
+	err := node.Join(ctx, ticket, worker(build))
 	if errors.Is(err, node.ErrTicket) {
 		return &InputError{err}
 	}

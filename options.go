@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/sim"
@@ -93,10 +94,6 @@ type Options struct {
 	// Cluster says how worker processes are reached and watched.
 	Cluster node.Cluster
 
-	// Timeline records each LP's progress in [Result.Timelines]. It costs nothing
-	// for each event.
-	Timeline bool
-
 	// EventLog, if set, is written every committed event, as CSV, in the order of a
 	// sequential run.
 	EventLog io.Writer
@@ -108,9 +105,7 @@ type Options struct {
 
 	// Progress, if set, is told the simulated time every few milliseconds.
 	Progress func(now sim.Time)
-	// WorkerProfile, if set, is given the CPU profile of each worker process, in
-	// pprof's format.
-	WorkerProfile func(profile []byte)
+	taps     job.Taps
 
 	// rebuild gives each node in this process a model of its own.
 	rebuild   func() (*Simulation, error)

@@ -40,13 +40,12 @@ type Result struct {
 	Forwarded int64         // frames relayed by a node in between
 	Links     []LinkTraffic
 
-	Checkpoints int        // written
-	Recoveries  int        // from a lost node
-	Migrations  int        // occasions on which entities moved
-	Migrated    int        // entities moved, over all of them
-	Inherited   int64      // of Total.Committed, the events that came with a resumed checkpoint
-	Timelines   []Timeline // of each LP, if Options.Timeline is set
-	Leasing     *Leasing   // nil under any kernel but Lease
+	Checkpoints int      // written
+	Recoveries  int      // from a lost node
+	Migrations  int      // occasions on which entities moved
+	Migrated    int      // entities moved, over all of them
+	Inherited   int64    // of Total.Committed, the events that came with a resumed checkpoint
+	Leasing     *Leasing // nil under any kernel but Lease
 }
 
 // Work is an account of what an LP did.
@@ -101,7 +100,10 @@ func newResult(o Options, from *job.Result, stats node.Stats) *Result {
 		Ended: Until, End: sim.Time(from.End), Digest: fmt.Sprintf("%016x", from.Digest), Figures: from.Figures,
 		Kernel: o.Kernel, Nodes: o.Machine.Len(), Boot: stats.Boot, Forwarded: int64(stats.Forwarded),
 	}
-	r.Timelines = newTimelines(from.Timelines)
+	if from.Timelines != nil {
+		job.Align(from.Timelines)
+		o.taps.Timelines(from.Timelines)
+	}
 	if from.Drained {
 		r.Ended = Drained
 	}

@@ -50,7 +50,7 @@ func (s *Simulation) prepare(o Options, hooks job.Hooks) (*prepared, error) {
 	if o.Kernel.sequential() {
 		o.Machine, o.LPs = oneNode(), 1
 	}
-	settings.LPsPerNode, settings.Timeline = o.LPs, o.Timeline
+	settings.LPsPerNode, settings.Timeline = o.LPs, o.taps.Timelines != nil
 	for n := range o.Machine.Len() {
 		settings.Machine = append(settings.Machine, o.Machine.Neighbours(n))
 	}
@@ -118,7 +118,7 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
 	}
 	if config.HasWorkers() {
-		if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.WorkerProfile != nil}); err != nil {
+		if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.taps.WorkerProfile != nil}); err != nil {
 			return nil, err
 		}
 		config.OnReport = p.hearWorker

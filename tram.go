@@ -39,8 +39,8 @@ func Run[S, E any](ctx context.Context, model sim.Model[S, E], o Options) (*Resu
 // Unit is the number of ticks in the model's unit of time.
 func (s *Simulation) Unit() sim.Time { return sim.Time(s.model.Unit) }
 
-// Check reports, as an *InputError, why Run would refuse the options.
-func (s *Simulation) Check(o Options) error {
+// Validate reports, as an *InputError, why Run would refuse the options.
+func (s *Simulation) Validate(o Options) error {
 	o, err := o.complete()
 	if err == nil {
 		_, err = s.prepareAny(o, job.Hooks{})
@@ -56,6 +56,7 @@ func (s *Simulation) Run(ctx context.Context, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	o.taps = job.TapsOf(ctx)
 	finish := func() error { return nil }
 	if o.EventLog != nil {
 		s, finish = s.logEvents(o.EventLog)

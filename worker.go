@@ -9,6 +9,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/tramsim/tram/internal/errand"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/sync/engine"
 )
@@ -31,14 +32,13 @@ const (
 // A program that sets Recipe calls it first thing in main, or in TestMain.
 func ServeIfWorker(build func(recipe []byte) (*Simulation, error)) {
 	if node.IsWorker() {
-		node.Serve(Worker(build))
+		node.Serve(worker(build))
 	}
 }
 
-// Worker returns the program that ServeIfWorker serves, for an executable whose
-// workers have other programs too and that calls [node.Serve] itself.
-func Worker(build func(recipe []byte) (*Simulation, error)) node.Program {
-	return func(ctx context.Context, n *node.Node) error { return work(ctx, n, build) }
+// worker returns the program of a worker process.
+func worker(build func(recipe []byte) (*Simulation, error)) node.Program {
+	return errand.Or(func(ctx context.Context, n *node.Node) error { return work(ctx, n, build) })
 }
 
 func work(ctx context.Context, n *node.Node, build func([]byte) (*Simulation, error)) error {
@@ -75,8 +75,8 @@ func (p *prepared) hearWorker(_ int, msg []byte) error {
 		return errors.New("an empty report")
 	}
 	body, tag := msg[:len(msg)-1], msg[len(msg)-1]
-	if tag == forProfiler && p.WorkerProfile != nil {
-		p.WorkerProfile(body)
+	if tag == forProfiler && p.taps.WorkerProfile != nil {
+		p.taps.WorkerProfile(body)
 		return nil
 	}
 	return p.monitor.Receive(body)

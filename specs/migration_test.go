@@ -104,7 +104,7 @@ var _ = Describe("Migration", func() {
 				o = all[r.IntN(len(all))]
 			}
 			what := fmt.Sprintf("case %d under %s, %+v", n, o.Kernel, o.Tuning)
-			if err := simulationOf(g).Check(o); refusedByCMB(g, o, err) {
+			if err := simulationOf(g).Validate(o); refusedByCMB(g, o, err) {
 				continue
 			}
 			got, result, err := runGossip(g, rich, o)

@@ -1,29 +1,34 @@
 package specs_test
 
 import (
+	"context"
 	"slices"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/models/phold"
 )
 
 var _ = Describe("a timeline", func() {
-	run := func(lookahead float64, o tram.Options) *tram.Result {
+	run := func(lookahead float64, o tram.Options) (r report.Run) {
 		c := phold.Default()
 		c.Entities, c.Events, c.Lookahead, o.Until = 16, 2, lookahead, o.Until*phold.Unit
 		model, err := phold.New(c)
 		Expect(err).NotTo(HaveOccurred())
-		return mustRun(model, o)
+		ctx := job.Tapped(context.Background(), job.Taps{Timelines: func(lines []job.Timeline) { r.Timelines = lines }})
+		r.Result, err = tram.Run(ctx, model, o)
+		Expect(err).NotTo(HaveOccurred())
+		return r
 	}
 
-	It("is recorded only on request, and changes no answer", func() {
+	It("is recorded for each LP, and changes no answer", func() {
 		plain := run(0.1, tram.Options{Kernel: tram.Seq, Until: 50})
-		Expect(plain.Timelines).To(BeNil())
 		for _, k := range kernels {
-			r := run(0.1, tram.Options{Kernel: k, LPs: 2, Until: 50, Timeline: true})
+			r := run(0.1, tram.Options{Kernel: k, LPs: 2, Until: 50})
 			Expect(r.Digest).To(Equal(plain.Digest))
 			Expect(r.Timelines).To(HaveLen(len(r.LPs)))
 			for lp, line := range r.Timelines {
@@ -40,9 +45,9 @@ var _ = Describe("a timeline", func() {
 	})
 
 	It("stays bounded, with the same windows on every LP", func() {
-		r := run(0, tram.Options{Kernel: tram.SPED, LPs: 2, Until: 400, Timeline: true})
+		r := run(0, tram.Options{Kernel: tram.SPED, LPs: 2, Until: 400})
 		Expect(r.Total.Barriers).To(BeNumerically(">", 10_000))
-		rounds := func(line tram.Timeline) (all []int64) {
+		rounds := func(line job.Timeline) (all []int64) {
 			for _, w := range line.Windows {
 				all = append(all, w.Round)
 			}

@@ -9,7 +9,7 @@ import (
 )
 
 func benchCommand() *cobra.Command {
-	config, s := bench.Config{Repeat: 3, Scale: 1, Log: os.Stderr}, new(session)
+	config, s := bench.Config{Repeat: 3, Scale: 1, Log: os.Stderr}, new(printer)
 	c := &cobra.Command{
 		Use: "bench", Short: "Time the standard workloads on this computer", Args: noArguments,
 		Long: "Time the standard workloads on this computer.\n\nIt takes about three minutes. Leave the computer otherwise idle.",

@@ -17,7 +17,7 @@ func checkCommand(models []Model) *cobra.Command {
 	for _, m := range models {
 		m.Examples = "  tram check " + m.Name
 		r, limit := newModelRequest(m), 100_000
-		c := modelCommand(r, func(ctx context.Context, r *request, s *session) error { return check(ctx, r, s, limit) })
+		c := modelCommand(r, func(ctx context.Context, r *request, s *printer) error { return check(ctx, r, s, limit) })
 		intFlag(c.Flags(), &limit, "limit", "stop after about this many events")
 		members = append(members, c)
 	}
@@ -31,7 +31,7 @@ diverge. The exit code is then 1.`
 	return c
 }
 
-func check(ctx context.Context, r *request, s *session, limit int) error {
+func check(ctx context.Context, r *request, s *printer, limit int) error {
 	if limit < 1 || limit > 1e7 {
 		return fmt.Errorf("--limit is %d; it must be from 1 to 10,000,000", limit)
 	}

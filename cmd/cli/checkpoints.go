@@ -75,7 +75,7 @@ func resumeCommand(models []Model) *cobra.Command {
 	// These are the engine's flags alone. The model is known only from the checkpoint.
 	given := newRunRequest(Model{Name: "resume DIR", Define: func(*pflag.FlagSet) Builder { return nil }})
 	var dir string
-	c := modelCommand(given, func(ctx context.Context, _ *request, s *session) error {
+	c := modelCommand(given, func(ctx context.Context, _ *request, s *printer) error {
 		r, err := reopen(models, dir, given.flags)
 		if err != nil {
 			return err

@@ -19,7 +19,7 @@ func compareCommand(models []Model) *cobra.Command {
 	for _, m := range models {
 		m.Examples = strings.ReplaceAll(m.Examples, "tram run ", "tram compare ")
 		r, sheet := newRequest(m, "seq,sped,cmb,timewarp", "the `kernels`, separated by commas; seq always runs, as the baseline"), new(reportFile)
-		c := modelCommand(r, func(ctx context.Context, r *request, s *session) error { return compare(ctx, r, s, sheet) })
+		c := modelCommand(r, func(ctx context.Context, r *request, s *printer) error { return compare(ctx, r, s, sheet) })
 		sheet.define(r, c.Flags())
 		members = append(members, c)
 	}
@@ -44,7 +44,7 @@ func parseKernels(list string) ([]tram.Kernel, error) {
 	return kernels, nil
 }
 
-func compare(ctx context.Context, r *request, s *session, sheet *reportFile) error {
+func compare(ctx context.Context, r *request, s *printer, sheet *reportFile) error {
 	o, err := r.options()
 	if err != nil {
 		return err
@@ -65,7 +65,6 @@ func compare(ctx context.Context, r *request, s *session, sheet *reportFile) err
 		return err
 	}
 	defer sheet.discard()
-	o.Timeline = sheet.file != nil
 	var c report.Comparison
 	if crowded(o.Machine) && len(kernels) > 1 {
 		c.Crowded = o.Machine.Len()
@@ -77,7 +76,8 @@ func compare(ctx context.Context, r *request, s *session, sheet *reportFile) err
 			return err
 		}
 		defer t.env.discard()
-		switch err := t.simulation.Check(t.options); {
+		t.timelines = sheet.file != nil
+		switch err := t.simulation.Validate(t.options); {
 		case err == nil:
 			trials = append(trials, t)
 		case o.Kernel == tram.CMB && !r.flags.Changed("sync") && !r.tuning.DynamicLookahead:

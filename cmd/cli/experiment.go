@@ -25,7 +25,7 @@ import (
 )
 
 type experimenter struct {
-	session
+	printer
 	models                    []Model
 	output                    string
 	repeat                    int

@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 
@@ -18,9 +17,9 @@ import (
 
 	"github.com/tramsim/tram"
 	"github.com/tramsim/tram/internal/clusterflags"
+	"github.com/tramsim/tram/internal/errand"
 	"github.com/tramsim/tram/internal/ping"
 	"github.com/tramsim/tram/internal/suggest"
-	"github.com/tramsim/tram/node"
 )
 
 // Exit codes.
@@ -29,15 +28,18 @@ const (
 	exitUsage  = 2
 )
 
-// Main runs the command line, with the built-in models and any others given,
-// and exits. Call it before anything else: worker processes start here too.
-func Main(models ...Model) {
-	models = slices.Concat(models, []Model{torusModel, networkModel, pholdModel, queuesModel, isingModel})
-	clusterflags.Export(os.Args[1:])
-	if node.IsWorker() {
-		node.Serve(poolOr(models, ping.Or(tram.Worker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) }))))
+// Main runs the command line, with what is built in and any additions, and exits.
+// Call it before anything else: worker processes start here too.
+func Main(additions ...Addition) {
+	c, err := newCatalog(additions)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "tram:", err)
+		os.Exit(exitUsage)
 	}
-
+	models := c.models
+	clusterflags.Export(os.Args[1:])
+	errand.Learn(ping.Errand, poolErrand(models))
+	tram.ServeIfWorker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) })
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)

@@ -127,7 +127,7 @@ func mapModelCommand(m Model) *cobra.Command {
 }
 
 type mapOutput struct {
-	session
+	printer
 	path string
 }
 

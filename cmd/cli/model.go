@@ -28,6 +28,11 @@ type Model struct {
 	Define func(flags *pflag.FlagSet) Builder
 }
 
+func (m Model) addTo(c *catalog) error {
+	c.models = append(c.models, m)
+	return nil
+}
+
 // A Builder builds a model. Its error is reported as bad input.
 type Builder func(env *Env) (*tram.Simulation, error)
 

@@ -32,7 +32,7 @@ const (
 var misleadingSize = regexp.MustCompile(`^0\d|\.\d* *[bB]?$`)
 
 type pingFlags struct {
-	session
+	printer
 	machine         machineFlags
 	cluster         clusterflags.Values
 	sizes, from, to string

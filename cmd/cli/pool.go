@@ -5,25 +5,21 @@ package cli
 // reports its results to the monitor.
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/tramsim/tram/channel"
+	"github.com/tramsim/tram/internal/errand"
 	"github.com/tramsim/tram/internal/study"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/topologies"
 )
-
-// poolMark begins the input of a run that is a pool. It is not valid msgpack.
-const poolMark = "\xc1pool"
 
 type poolOrders struct {
 	Model  string
@@ -50,8 +46,8 @@ func (s subject) pool(workers int) study.Pool {
 		if err != nil {
 			return err
 		}
-		_, err = node.Run(ctx, node.Config{
-			Machine: machine, Processes: true, Input: append([]byte(poolMark), orders...), Program: poolOr([]Model{s.model}, nil),
+		return poolErrand([]Model{s.model}).Run(ctx, node.Config{
+			Machine: machine,
 			OnReport: func(_ int, msg []byte) error {
 				var r poolReport
 				if err := json.Unmarshal(msg, &r); err != nil || r.Index < 0 || r.Index >= len(runs) {
@@ -59,26 +55,20 @@ func (s subject) pool(workers int) study.Pool {
 				}
 				return done(r.Index, r.Record)
 			},
-		})
-		return err
+		}, orders)
 	}
 }
 
-// poolOr returns the program of a worker process that takes part in pools, and
-// runs other for any other input.
-func poolOr(models []Model, other node.Program) node.Program {
-	return func(ctx context.Context, n *node.Node) error {
-		packed, ok := bytes.CutPrefix(n.Input(), []byte(poolMark))
-		if !ok {
-			return other(ctx, n)
-		}
+// poolErrand is a node's part in a pool.
+func poolErrand(models []Model) errand.Errand {
+	return errand.Errand{Name: "pool", Do: func(ctx context.Context, n *node.Node, packed []byte) error {
 		var o poolOrders
 		if err := msgpack.Unmarshal(packed, &o); err != nil {
 			return fmt.Errorf("reading the monitor's orders: %w", err)
 		}
-		i := slices.IndexFunc(models, func(m Model) bool { return m.Name == o.Model })
-		if i < 0 {
-			return fmt.Errorf("this executable has no model %q", o.Model)
+		model, err := findModel(models, o.Model)
+		if err != nil {
+			return err
 		}
 		ctx, fail := context.WithCancelCause(ctx)
 		defer fail(nil)
@@ -91,12 +81,12 @@ func poolOr(models []Model, other node.Program) node.Program {
 				}
 			})
 		}
-		if err := (subject{models[i], o.Inputs}).serve(ctx, n, o.Runs); err != nil {
+		if err := (subject{model, o.Inputs}).serve(ctx, n, o.Runs); err != nil {
 			fail(err)
 		}
 		dealers.Wait()
 		return context.Cause(ctx)
-	}
+	}}
 }
 
 // deal sends a node the numbers of runs, and last one that is out of range. A send

@@ -13,6 +13,7 @@ import (
 	"github.com/tramsim/tram"
 	"github.com/tramsim/tram/internal/page"
 	"github.com/tramsim/tram/internal/predict"
+	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/internal/study"
 	"github.com/tramsim/tram/topologies"
 )
@@ -32,7 +33,7 @@ func predictCommand(models []Model) *cobra.Command {
 }
 
 func predictModelCommand(m Model) *cobra.Command {
-	r, s := newRequest(m, "", ""), new(session)
+	r, s := newRequest(m, "", ""), new(printer)
 	list, repeat, sheet := "2,4,16,64", predictRepeat, new(reportFile)
 	c := &cobra.Command{Use: m.Name, Short: m.Summary, Args: noArguments}
 	f := c.Flags()
@@ -90,9 +91,9 @@ func (r *request) settings() (p study.Point) {
 	return p
 }
 
-// traced builds the model for a run with timelines, on fully linked nodes.
+// traced builds the model for a run on fully linked nodes.
 func (r *request) traced(kernel tram.Kernel, nodes, lps int) (_ *trial, err error) {
-	o := tram.Options{Kernel: kernel, LPs: lps, Mapping: r.mapping, Seed: r.seed, Work: r.work, Timeline: true}
+	o := tram.Options{Kernel: kernel, LPs: lps, Mapping: r.mapping, Seed: r.seed, Work: r.work}
 	if o.Machine, err = topologies.Parse(strconv.Itoa(nodes)); err == nil {
 		o.Machine, err = r.machine.links.Apply(o.Machine)
 	}
@@ -102,17 +103,19 @@ func (r *request) traced(kernel tram.Kernel, nodes, lps int) (_ *trial, err erro
 	return r.build(o, true)
 }
 
-func (r *request) runner(ctx context.Context, kernel tram.Kernel, nodes, lps int) (*tram.Result, error) {
+func (r *request) runner(ctx context.Context, kernel tram.Kernel, nodes, lps int) (*report.Run, error) {
 	t, err := r.traced(kernel, nodes, lps)
 	if err != nil {
 		return nil, err
 	}
-	return t.simulation.Run(ctx, t.options)
+	t.timelines = true
+	run, err := t.simulate(ctx, t.options, nil)
+	return &run, err
 }
 
 // probe is PHOLD with a constant delay, so that every window has the same work.
 func probe(events int) predict.Runner {
-	return func(ctx context.Context, kernel tram.Kernel, nodes, lps int) (*tram.Result, error) {
+	return func(ctx context.Context, kernel tram.Kernel, nodes, lps int) (*report.Run, error) {
 		r := newRequest(pholdModel, "", "")
 		if err := r.flags.Parse([]string{fmt.Sprint("--entities=", events), "--events=1", "--remote=1", "--mean=1", "--lookahead=1", "--until=1000"}); err != nil {
 			return nil, err
@@ -130,11 +133,11 @@ func (r *request) predict(ctx context.Context, nodes []int, repeat int) (_ *pred
 	}
 	c.NoCMB = func(lps int) bool {
 		t, err := r.traced(tram.CMB, 1, lps)
-		return err != nil || t.simulation.Check(t.options) != nil
+		return err != nil || t.simulation.Validate(t.options) != nil
 	}
 	t, err := r.traced(tram.SPED, 1, slices.Max(nodes))
 	if err == nil {
-		err = t.simulation.Check(t.options)
+		err = t.simulation.Validate(t.options)
 	}
 	if err != nil {
 		return nil, err

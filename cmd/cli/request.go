@@ -72,6 +72,7 @@ type trial struct {
 	env        *Env
 	simulation *tram.Simulation
 	options    tram.Options
+	timelines  bool // record them
 }
 
 func (r *request) newEnv(mute bool) *Env {
@@ -117,7 +118,7 @@ func (r *request) build(o tram.Options, mute bool) (t *trial, err error) {
 	if o.Recipe, err = r.recipe(); err != nil {
 		return nil, err
 	}
-	return &trial{r, env, s, o}, nil
+	return &trial{request: r, env: env, simulation: s, options: o}, nil
 }
 
 // config lists every setting. One that has no effect is null.

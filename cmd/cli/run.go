@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/report"
 )
 
@@ -18,13 +19,13 @@ type presentable interface {
 	JSON(io.Writer) error
 }
 
-// session holds the flags that shape what a command prints, not what it runs.
-type session struct {
+// printer holds the flags that shape what a command prints, not what it runs.
+type printer struct {
 	json     bool
 	profiler profiler
 }
 
-func (s *session) present(p presentable) error {
+func (s *printer) present(p presentable) error {
 	if s.json {
 		return failed(p.JSON(os.Stdout))
 	}
@@ -32,8 +33,8 @@ func (s *session) present(p presentable) error {
 }
 
 // modelCommand returns the command that does something with one model.
-func modelCommand(r *request, do func(context.Context, *request, *session) error) *cobra.Command {
-	s := new(session)
+func modelCommand(r *request, do func(context.Context, *request, *printer) error) *cobra.Command {
+	s := new(printer)
 	c := &cobra.Command{
 		Use: r.model.Name, Short: r.model.Summary, Example: r.model.Examples, Args: noArguments,
 		RunE: func(c *cobra.Command, _ []string) error {
@@ -81,7 +82,7 @@ func (r *request) trial() (*trial, error) {
 	return r.build(o, false)
 }
 
-func run(ctx context.Context, r *request, s *session) error {
+func run(ctx context.Context, r *request, s *printer) error {
 	t, err := r.trial()
 	if err != nil {
 		return err
@@ -105,19 +106,28 @@ func run(ctx context.Context, r *request, s *session) error {
 	return s.present(result)
 }
 
-func (t *trial) run(ctx context.Context, s *session) (report.Run, error) {
+func (t *trial) run(ctx context.Context, s *printer) (report.Run, error) {
 	o := t.options
 	bar := newProgress(string(o.Kernel), o.Until)
 	defer bar.close()
-	o.Progress, o.WorkerProfile = bar.callback(), s.profiler.callback()
+	o.Progress = bar.callback()
 	o.Notify = func(line string) {
 		bar.clear()
 		fmt.Fprintln(os.Stderr, "tram:", line)
 	}
-	result, err := t.simulation.Run(ctx, o)
-	if err != nil {
-		return report.Run{}, failed(err)
+	run, err := t.simulate(ctx, o, s.profiler.callback())
+	return run, failed(err)
+}
+
+// simulate runs the model in silence, unless the options say otherwise.
+func (t *trial) simulate(ctx context.Context, o tram.Options, workerProfile func([]byte)) (run report.Run, err error) {
+	taps := job.Taps{WorkerProfile: workerProfile}
+	if t.timelines {
+		taps.Timelines = func(lines []job.Timeline) { run.Timelines = lines }
 	}
-	config := t.config(string(o.Kernel), len(result.LPs)/result.Nodes)
-	return report.Run{Config: config, Unit: t.simulation.Unit(), Result: result}, nil
+	if run.Result, err = t.simulation.Run(job.Tapped(ctx, taps), o); err != nil {
+		return run, err
+	}
+	run.Config, run.Unit = t.config(string(o.Kernel), len(run.LPs)/run.Nodes), t.simulation.Unit()
+	return run, nil
 }

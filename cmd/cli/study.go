@@ -101,7 +101,7 @@ func (s subject) check(p study.Point) (study.Shape, error) {
 	if err != nil {
 		return study.Shape{}, err
 	}
-	return study.Shape{Nodes: t.options.Machine.Len(), Crowded: crowded(t.options.Machine), Until: t.env.until}, t.simulation.Check(t.options)
+	return study.Shape{Nodes: t.options.Machine.Len(), Crowded: crowded(t.options.Machine), Until: t.env.until}, t.simulation.Validate(t.options)
 }
 
 // crowded reports whether a machine puts more nodes on this computer than it has cores.
@@ -121,11 +121,11 @@ func (s subject) runHere(ctx context.Context, p study.Point) study.Record {
 	if err != nil {
 		return study.Record{Error: err.Error()}
 	}
-	result, err := t.simulation.Run(ctx, t.options)
+	run, err := t.simulate(ctx, t.options, nil)
 	if err != nil {
 		return study.Record{Error: err.Error()}
 	}
-	return study.NewRecord(report.Run{Config: t.config(string(t.options.Kernel), len(result.LPs)/result.Nodes), Unit: t.simulation.Unit(), Result: result})
+	return study.NewRecord(run)
 }
 
 // ownName returns the name for a flag of a command, which gives way to a flag of the model.
@@ -149,7 +149,7 @@ func openFolder(path string) (*study.Folder, error) {
 }
 
 // conclude saves and prints a study's results, even those of one that was stopped.
-func (s *session) conclude(results study.Results, stopped error, folder *study.Folder, path string) error {
+func (s *printer) conclude(results study.Results, stopped error, folder *study.Folder, path string) error {
 	saving := folder.Save(results)
 	if stopped != nil && folder != nil {
 		return failure{errors.Join(fmt.Errorf("%w; the same command goes on from here", stopped), saving)}

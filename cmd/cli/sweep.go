@@ -50,7 +50,7 @@ func (v listValue) Set(text string) error {
 }
 
 func sweepModelCommand(m Model) *cobra.Command {
-	r, s, subject := newRequest(m, "", ""), new(session), newSubject(m)
+	r, s, subject := newRequest(m, "", ""), new(printer), newSubject(m)
 	model := subject.describe()
 	var config study.SweepConfig
 	var output string

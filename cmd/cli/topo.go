@@ -52,7 +52,7 @@ func topologyCommand(use, short string, do func(g *topologies.Graph, args []stri
 	}}
 }
 
-func (s *session) defineJSON(f *pflag.FlagSet) {
+func (s *printer) defineJSON(f *pflag.FlagSet) {
 	f.BoolVar(&s.json, "json", false, "print one JSON object instead of tables")
 }
 
@@ -65,7 +65,7 @@ func nodeNames(g *topologies.Graph, nodes []int) []string {
 }
 
 func showCommand() *cobra.Command {
-	s := new(session)
+	s := new(printer)
 	c := topologyCommand("show TOPOLOGY", "Print nodes, links, degree, diameter, mean distance and connected parts", func(g *topologies.Graph, _ []string) error {
 		r := showReport{Format: 1, Topology: g.String(), Summary: g.Summary(), Grid: g.Shape()}
 		if err := g.CheckMachine(); err != nil {
@@ -109,7 +109,7 @@ func (r showReport) Text(w io.Writer) error {
 }
 
 func routeCommand() *cobra.Command {
-	s := new(session)
+	s := new(printer)
 	c := topologyCommand("route TOPOLOGY FROM TO", "Print the way that a message takes between two nodes", func(g *topologies.Graph, args []string) error {
 		from, err := g.Find(args[1])
 		if err != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/tramsim/tram/channel"
+	"github.com/tramsim/tram/internal/errand"
 	"github.com/tramsim/tram/internal/wire"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/topologies"
@@ -35,47 +36,38 @@ type Sample struct {
 	Least, Median, Most time.Duration
 }
 
-// mark begins the input of a run that is a ping. It is not valid msgpack.
-const mark = "\xc1ping"
+// Errand is a node's part in a ping.
+var Errand = errand.Errand{Name: "ping", Do: serve}
 
-// Or returns the program of a worker process that takes part in pings, and
-// runs other for any other input.
-func Or(other node.Program) node.Program {
-	return func(ctx context.Context, n *node.Node) error {
-		packed, ok := bytes.CutPrefix(n.Input(), []byte(mark))
-		if !ok {
-			return other(ctx, n)
-		}
-		var p Plan
-		if err := wire.Unmarshal(packed, &p); err != nil {
-			return fmt.Errorf("reading the plan: %w", err)
-		}
-		// A node waits in the next of its circuits while others finish theirs,
-		// so only one message is ever under way.
-		for id, c := range p.Circuits {
-			if err := p.takePart(ctx, n, id, c.Nodes); err != nil {
-				return err
-			}
-		}
-		return nil
+func serve(ctx context.Context, n *node.Node, packed []byte) error {
+	var p Plan
+	if err := wire.Unmarshal(packed, &p); err != nil {
+		return fmt.Errorf("reading the plan: %w", err)
 	}
+	// A node waits in the next of its circuits while others finish theirs,
+	// so only one message is ever under way.
+	for id, c := range p.Circuits {
+		if err := p.takePart(ctx, n, id, c.Nodes); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// Run measures on worker processes, which must serve [Or]. The settings of
+// Run measures on worker processes, which must have learnt [Errand]. The settings of
 // config that describe the machine are the caller's.
 func Run(ctx context.Context, config node.Config, p Plan) (samples []Sample, err error) {
 	packed, err := msgpack.Marshal(p)
 	if err != nil {
 		return nil, err
 	}
-	config.Processes, config.Input = true, append([]byte(mark), packed...)
 	config.OnReport = func(_ int, msg []byte) error {
 		var s Sample
 		err := wire.Unmarshal(msg, &s)
 		samples = append(samples, s)
 		return err
 	}
-	_, err = node.Run(ctx, config)
+	err = Errand.Run(ctx, config, packed)
 	return samples, err
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/report"
 )
 
@@ -40,14 +41,14 @@ func calibrate(ctx context.Context, probe func(events int) Runner) (Costs, error
 
 // barrierCost returns how much longer a round usually takes than its slower LP
 // simulates, and how long that is. Medians keep other programs' bursts out of it.
-func barrierCost(lps []tram.Timeline) (overhead, simulating float64) {
+func barrierCost(lps []job.Timeline) (overhead, simulating float64) {
 	slowest := map[int64]float64{}
 	for _, lp := range lps {
 		for _, w := range lp.Windows {
 			slowest[w.Round] = max(slowest[w.Round], w.Simulating.Seconds())
 		}
 	}
-	var starts []tram.Sample // of rounds
+	var starts []job.Sample // of rounds
 	for i, s := range lps[0].Detail {
 		if i > 0 && s.Rounds > lps[0].Detail[i-1].Rounds {
 			starts = append(starts, s)

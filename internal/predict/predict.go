@@ -23,7 +23,7 @@ import (
 const MaxNodes = 4096
 
 // A Runner runs a model under a kernel, with timelines.
-type Runner func(ctx context.Context, kernel tram.Kernel, nodes, lpsPerNode int) (*tram.Result, error)
+type Runner func(ctx context.Context, kernel tram.Kernel, nodes, lpsPerNode int) (*report.Run, error)
 
 // Config says what to estimate.
 type Config struct {
@@ -107,7 +107,7 @@ func Run(ctx context.Context, c Config) (*Prediction, error) {
 }
 
 // run runs the model, and holds it to the digest of seq if that is given.
-func (c Config) run(ctx context.Context, seq *tram.Result, k tram.Kernel, nodes, lps int) (*tram.Result, error) {
+func (c Config) run(ctx context.Context, seq *report.Run, k tram.Kernel, nodes, lps int) (*report.Run, error) {
 	runtime.GC() // so that no run pays for the garbage of the one before
 	r, err := c.Model(ctx, k, nodes, lps)
 	switch {
@@ -122,14 +122,14 @@ func (c Config) run(ctx context.Context, seq *tram.Result, k tram.Kernel, nodes,
 }
 
 // span is the seconds from a run's first event to its last: start-up is left out.
-func span(r *tram.Result) (seconds float64) {
+func span(r *report.Run) (seconds float64) {
 	for _, w := range r.LPs {
 		seconds = max(seconds, (w.Simulating + w.Waiting + w.Synchronizing).Seconds())
 	}
 	return max(seconds, 1e-9)
 }
 
-func (c Config) estimate(ctx context.Context, seq *tram.Result, t *trace, costs Costs) (Estimate, error) {
+func (c Config) estimate(ctx context.Context, seq *report.Run, t *trace, costs Costs) (Estimate, error) {
 	m := t.machine(span(seq), costs, c.Delay.Seconds())
 	nodes := len(m.peers)
 	speedUp := func(replay func() float64) float64 { return span(seq) / max(replay()*t.scale, 1e-9) }

@@ -8,6 +8,8 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/report"
 )
 
 func TestPredict(t *testing.T) {
@@ -54,9 +56,9 @@ var _ = Describe("a replay", func() {
 
 var _ = Describe("a trace", func() {
 	// The second LP's events take three times as long, and it was held up in one window.
-	run := &tram.Result{Total: tram.Work{Barriers: 4}, Timelines: []tram.Timeline{
-		{Windows: []tram.Window{{Events: 1, Simulating: time.Second}, {Events: 1, Simulating: time.Second}}},
-		{Windows: []tram.Window{{Events: 1, Simulating: 3 * time.Second}, {Events: 1, Simulating: 50 * time.Second}}},
+	run := &report.Run{Result: &tram.Result{Total: tram.Work{Barriers: 4}}, Timelines: []job.Timeline{
+		{Windows: []job.Window{{Events: 1, Simulating: time.Second}, {Events: 1, Simulating: time.Second}}},
+		{Windows: []job.Window{{Events: 1, Simulating: 3 * time.Second}, {Events: 1, Simulating: 50 * time.Second}}},
 	}}
 
 	It("is taken as it was where each LP had a core", func() {

@@ -3,19 +3,20 @@ package predict
 import (
 	"slices"
 
-	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/report"
 )
 
 // A trace is the work of each LP in a sample of the windows of a run under SPED.
 type trace struct {
-	lps     [][]tram.Window // the same rounds on each
-	peers   [][]int         // in either direction
-	windows int64           // in the whole run
-	scale   float64         // of the whole run to the sample
-	shared  bool            // the LPs took turns on the cores
+	lps     [][]job.Window // the same rounds on each
+	peers   [][]int        // in either direction
+	windows int64          // in the whole run
+	scale   float64        // of the whole run to the sample
+	shared  bool           // the LPs took turns on the cores
 }
 
-func newTrace(run *tram.Result, shared bool) *trace {
+func newTrace(run *report.Run, shared bool) *trace {
 	n := len(run.Timelines)
 	t := &trace{peers: make([][]int, n), windows: run.Total.Barriers, shared: shared}
 	for lp, line := range run.Timelines {

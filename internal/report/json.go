@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/sim"
 )
 
@@ -23,6 +24,7 @@ type Run struct {
 	Config Config
 	Unit   sim.Time
 	*tram.Result
+	Timelines []job.Timeline // of each LP, if they were recorded
 }
 
 // answer is what never depends on the kernel, the machine or the mapping.

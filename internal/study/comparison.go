@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/page"
 	"github.com/tramsim/tram/internal/plot"
 	"github.com/tramsim/tram/internal/report"
@@ -73,15 +74,15 @@ func clockChart(run report.Run, what string) plot.Lines {
 	return plot.Lines{Title: title, X: plot.Axis{Label: "wall time (ms)"}, Y: plot.Axis{Label: "simulated time"}}
 }
 
-func place(run report.Run, s tram.Sample) plot.Point {
-	return plot.Point{X: float64(s.Wall) / float64(time.Millisecond), Y: float64(min(s.Clock, run.End)) / float64(run.Unit)}
+func place(run report.Run, s job.Sample) plot.Point {
+	return plot.Point{X: float64(s.Wall) / float64(time.Millisecond), Y: float64(min(s.Clock, int64(run.End))) / float64(run.Unit)}
 }
 
-func trace(run report.Run, lp int, samples []tram.Sample) plot.Series {
+func trace(run report.Run, lp int, samples []job.Sample) plot.Series {
 	s := plot.Series{Name: fmt.Sprint("LP ", lp), Style: plot.Trace}
 	for i, at := range samples {
 		if i > 0 && at.Clock < samples[i-1].Clock { // it falls at once
-			s.Points = append(s.Points, place(run, tram.Sample{Wall: at.Wall, Clock: samples[i-1].Clock}))
+			s.Points = append(s.Points, place(run, job.Sample{Wall: at.Wall, Clock: samples[i-1].Clock}))
 		}
 		s.Points = append(s.Points, place(run, at))
 	}
@@ -101,7 +102,7 @@ func wholeRun(run report.Run) plot.Chart {
 // if there is one.
 func closeUpSpan(run report.Run) (from, to time.Duration) {
 	to = math.MaxInt64
-	var lead []tram.Sample
+	var lead []job.Sample
 	for _, lp := range shownLPs(run) {
 		if d := run.Timelines[lp].Detail; len(d) > 1 {
 			from, to = max(from, d[0].Wall), min(to, d[len(d)-1].Wall)
@@ -117,7 +118,7 @@ func closeUpSpan(run report.Run) (from, to time.Duration) {
 	if len(lead) == 0 {
 		return from, to
 	}
-	if i := slices.IndexFunc(lead, func(s tram.Sample) bool { return s.RolledBack > lead[0].RolledBack }); i > 0 {
+	if i := slices.IndexFunc(lead, func(s job.Sample) bool { return s.RolledBack > lead[0].RolledBack }); i > 0 {
 		lead = lead[max(i-6, 0):]
 	}
 	steps := 0
@@ -133,8 +134,8 @@ func closeUpSpan(run report.Run) (from, to time.Duration) {
 }
 
 // within returns the samples of a stretch of wall time.
-func within(samples []tram.Sample, from, to time.Duration) []tram.Sample {
-	at := func(s tram.Sample, t time.Duration) int { return cmp.Compare(s.Wall, t) }
+func within(samples []job.Sample, from, to time.Duration) []job.Sample {
+	at := func(s job.Sample, t time.Duration) int { return cmp.Compare(s.Wall, t) }
 	first, _ := slices.BinarySearchFunc(samples, from, at)
 	end, _ := slices.BinarySearchFunc(samples[first:], min(to, math.MaxInt64-1)+1, at)
 	return samples[first : first+end]
@@ -152,8 +153,8 @@ func closeUp(run report.Run) plot.Chart {
 		for i := 1; i < len(samples); i++ {
 			a, b := samples[i-1], samples[i]
 			if waited := b.Waiting - a.Waiting; waited > 0 { // a sample is taken as a wait ends
-				blocked.Points = append(blocked.Points, place(run, tram.Sample{Wall: b.Wall - waited, Clock: a.Clock}),
-					place(run, tram.Sample{Wall: b.Wall, Clock: a.Clock}), plot.Point{X: math.NaN()})
+				blocked.Points = append(blocked.Points, place(run, job.Sample{Wall: b.Wall - waited, Clock: a.Clock}),
+					place(run, job.Sample{Wall: b.Wall, Clock: a.Clock}), plot.Point{X: math.NaN()})
 			}
 			if b.Rounds > a.Rounds && run.Total.Barriers > 0 {
 				barriers.Points = append(barriers.Points, place(run, b))
