@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/tramsim/tram/internal/partition"
+	"github.com/tramsim/tram/topologies"
 )
 
 // A tiler cuts the model's grid into a tile for each node, and each of those
@@ -15,8 +18,8 @@ type tiler struct {
 	lps     []int32
 }
 
-func block(p Problem) ([]int32, error) {
-	t := tiler{shape: p.Shape, perNode: p.LPsPerNode, shares: p.shares(), lps: make([]int32, p.Entities)}
+func block(p partition.Problem) ([]int32, error) {
+	t := tiler{shape: p.Shape, perNode: p.LPsPerNode, shares: shares(p), lps: make([]int32, p.Entities)}
 	if p.Entities == 0 {
 		return t.lps, nil
 	}
@@ -34,7 +37,26 @@ func block(p Problem) ([]int32, error) {
 		return t.lps, nil
 	}
 	t.tileNodes(region{whole}, walk(p.Machine))
-	return t.lps, bringTogether(p, t.lps)
+	return t.lps, partition.BringTogether(p, t.lps)
+}
+
+// walk lists a machine's nodes depth first, so that nodes close in the list
+// tend to be close in the machine.
+func walk(machine *topologies.Graph) []int {
+	seen := make([]bool, machine.Len())
+	var order []int
+	var visit func(node int)
+	visit = func(node int) {
+		seen[node] = true
+		order = append(order, node)
+		for _, next := range machine.Neighbours(node) {
+			if !seen[next] {
+				visit(next)
+			}
+		}
+	}
+	visit(0)
+	return order
 }
 
 // alignAxes lays each dimension of a grid machine along an axis of the model,
@@ -137,7 +159,7 @@ func (t *tiler) tileLPs(r region, first, count int) {
 		return
 	}
 	axis, k := chooseCut(r, count)
-	low, high := r.take(axis, portion(cells, k, count))
+	low, high := r.take(axis, partition.Portion(cells, k, count))
 	t.tileLPs(low, first, k)
 	t.tileLPs(high, first+k, count-k)
 }
@@ -182,7 +204,7 @@ func chooseCut(r region, parts int) (axis, below int) {
 		}
 	}
 	if below == 0 {
-		below = portion(parts, slabs/2, slabs)
+		below = partition.Portion(parts, slabs/2, slabs)
 	}
 	return axis, below
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tramsim/tram/internal/partition"
 	"github.com/tramsim/tram/internal/textfile"
 )
 
@@ -75,7 +76,7 @@ func readTable(name string, text []byte, p Problem) ([]int32, error) {
 // Write writes a placement as a mapping file, which [Place] reads back: CSV with
 // the columns entity, node and, if a node has several LPs, lp within the node.
 func Write(w io.Writer, p Problem, lps []int32) error {
-	if err := p.checkPlacement(lps); err != nil {
+	if err := partition.Problem(p).CheckPlacement(lps); err != nil {
 		return err
 	}
 	names := make([]string, p.Machine.Len())

@@ -2,243 +2,31 @@ package mapping
 
 import (
 	"cmp"
-	"fmt"
-	"math/rand/v2"
-	"slices"
+
+	"github.com/tramsim/tram/internal/partition"
 )
 
-// maxGraphLinks bounds the memory of the graph strategy, at about 4 GB.
-const maxGraphLinks = 1 << 26
-
-// A partitioner halves the model's graph and the machine's together until one
-// node is left, and then halves that node's share among its LPs.
-type partitioner struct {
-	perNode int
-	shares  []int
-	tries   int // bisections from which the best is kept
-	rng     *rand.Rand
-	lps     []int32
-}
-
-func byGraph(p Problem) ([]int32, error) {
+// byGraph partitions the model's links. It keeps block's tiles if they are as
+// good, as on a model whose numbering already follows its links.
+func byGraph(p partition.Problem) ([]int32, error) {
 	tiles, err := block(p)
-	if err != nil || p.lps() == 1 {
+	if err != nil || p.LPs() == 1 {
 		return tiles, err
 	}
-	model, err := modelGraph(p)
+	parts, err := partition.Cut(p, shares(p))
 	if err != nil {
 		return nil, err
 	}
-	if len(model.to) == 0 {
+	if parts == nil {
 		return tiles, nil
 	}
-	pt := partitioner{
-		perNode: p.LPsPerNode, shares: p.shares(), rng: newRand(p.Seed), lps: make([]int32, p.Entities),
-		tries: min(max(1, 1<<18/(len(model.to)+p.Entities)), 12),
-	}
-	machine, err := modelGraph(Problem{Entities: p.Machine.Len(), Neighbours: p.Machine.Neighbours})
-	if err != nil {
+	tiled, errTiled := Measure(Problem(p), tiles)
+	cut, errCut := Measure(Problem(p), parts)
+	if err := cmp.Or(errTiled, errCut); err != nil {
 		return nil, err
 	}
-	pt.amongNodes(model, machine)
-	if err := bringTogether(p, pt.lps); err != nil {
-		return nil, err
+	if cmp.Or(tiled.Cut-cut.Cut, cmp.Compare(tiled.MeanHops, cut.MeanHops), tiled.LPCut-cut.LPCut) <= 0 {
+		return tiles, nil
 	}
-	return better(p, tiles, pt.lps)
-}
-
-// better keeps the graph strategy from losing to block on a model whose
-// numbering already follows its links.
-func better(p Problem, a, b []int32) ([]int32, error) {
-	qa, errA := Measure(p, a)
-	qb, errB := Measure(p, b)
-	if err := cmp.Or(errA, errB); err != nil {
-		return nil, err
-	}
-	if cmp.Or(qa.Cut-qb.Cut, cmp.Compare(qa.MeanHops, qb.MeanHops), qa.LPCut-qb.LPCut) <= 0 {
-		return a, nil
-	}
-	return b, nil
-}
-
-func (pt *partitioner) amongNodes(model, machine *graph) {
-	if model.len() == 0 {
-		return
-	}
-	if machine.len() == 1 {
-		pt.amongLPs(model, int(machine.origin[0])*pt.perNode, pt.perNode)
-		return
-	}
-	nodesLow, nodesHigh := machine.split(pt.bisect(machine, machine.len()/2))
-	due := portion(model.total(), pt.share(nodesLow), max(pt.share(machine), 1))
-	low, high := model.split(pt.bisect(model, due))
-	pt.amongNodes(low, nodesLow)
-	pt.amongNodes(high, nodesHigh)
-}
-
-func (pt *partitioner) share(machine *graph) (sum int) {
-	for _, node := range machine.origin {
-		sum += pt.shares[node]
-	}
-	return sum
-}
-
-func (pt *partitioner) amongLPs(model *graph, first, count int) {
-	if count == 1 || model.len() <= count {
-		for i, e := range model.origin {
-			pt.lps[e] = int32(first + i%count)
-		}
-		return
-	}
-	k := count / 2
-	low, high := model.split(pt.bisect(model, portion(model.total(), k, count)))
-	pt.amongLPs(low, first, k)
-	pt.amongLPs(high, first+k, count-k)
-}
-
-// A graph is undirected and weighted, in compressed sparse rows: the edges of
-// vertex v are those from start[v] up to start[v+1].
-type graph struct {
-	start  []int32
-	to     []int32
-	weight []int32 // of each edge: the model links that it stands for
-	size   []int32 // of each vertex: the entities that it stands for, or their work
-	origin []int32 // of each vertex: its entity; nil in a coarsened graph
-	grain  int     // the size of a typical entity
-	hasty  bool    // a run is waiting, so refining stops sooner
-}
-
-func (g *graph) len() int { return len(g.size) }
-
-func (g *graph) total() (sum int) {
-	for _, size := range g.size {
-		sum += int(size)
-	}
-	return sum
-}
-
-// edges returns the neighbours of v and the weights of the edges to them.
-func (g *graph) edges(v int32) (to, weight []int32) {
-	return g.to[g.start[v]:g.start[v+1]], g.weight[g.start[v]:g.start[v+1]]
-}
-
-// modelGraph joins two entities by an edge whose weight is the number of links
-// between them, in either direction.
-func modelGraph(p Problem) (*graph, error) {
-	var links [][2]int32
-	count := 0
-	err := p.eachLink(func(from, to int) {
-		if count++; count <= maxGraphLinks {
-			links = append(links, [2]int32{int32(from), int32(to)})
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	if count > maxGraphLinks {
-		return nil, fmt.Errorf("the model has %d links, more than the limit of %d for the graph mapping; use block", count, maxGraphLinks)
-	}
-	return linkGraph(p.Entities, links, slices.Repeat([]int32{1}, count)), nil
-}
-
-// linkGraph returns the graph of some weighted links, with n vertices of size 1.
-func linkGraph(n int, links [][2]int32, weights []int32) *graph {
-	g := &graph{
-		start: make([]int32, n+1), to: make([]int32, 2*len(links)),
-		weight: make([]int32, 2*len(links)), size: slices.Repeat([]int32{1}, n), grain: 1,
-	}
-	for _, l := range links {
-		g.start[l[0]]++
-		g.start[l[1]]++
-	}
-	for v := range n {
-		g.start[v+1] += g.start[v]
-	}
-	for k, l := range links { // fills each row from its end, leaving start at its beginning
-		for i, v := range l {
-			g.start[v]--
-			g.to[g.start[v]], g.weight[g.start[v]] = l[1-i], weights[k]
-		}
-	}
-	// Contracting nothing still merges the edges that are there twice.
-	alone := sequence(n)
-	g, _ = g.contract(alone)
-	g.origin = alone
-	return g
-}
-
-func sequence(n int) []int32 {
-	list := make([]int32, n)
-	for i := range list {
-		list[i] = int32(i)
-	}
-	return list
-}
-
-// contract merges each vertex with its mate, which may be itself. It also
-// returns the new vertex of each old one.
-func (g *graph) contract(mate []int32) (*graph, []int32) {
-	into, n := make([]int32, g.len()), int32(0)
-	for v, m := range mate {
-		if int32(v) <= m {
-			into[v], into[m] = n, n
-			n++
-		}
-	}
-	c := &graph{
-		start: make([]int32, 1, n+1), size: make([]int32, n), grain: g.grain, hasty: g.hasty,
-		to: make([]int32, 0, len(g.to)), weight: make([]int32, 0, len(g.to)),
-	}
-	slot := slices.Repeat([]int32{-1}, int(n)) // where the latest edge to each vertex is
-	absorb := func(v int32) {
-		here := into[v]
-		c.size[here] += g.size[v]
-		to, weight := g.edges(v)
-		for i, u := range to {
-			switch there := into[u]; {
-			case there == here:
-			case slot[there] >= c.start[here]:
-				c.weight[slot[there]] += weight[i]
-			default:
-				slot[there] = int32(len(c.to))
-				c.to, c.weight = append(c.to, there), append(c.weight, weight[i])
-			}
-		}
-	}
-	for v, m := range mate {
-		if int32(v) > m {
-			continue
-		}
-		absorb(int32(v))
-		if int32(v) != m {
-			absorb(m)
-		}
-		c.start = append(c.start, int32(len(c.to)))
-	}
-	return c, into
-}
-
-// split returns the graphs of the two sides, without the edges between them.
-func (g *graph) split(side []uint8) (low, high *graph) {
-	var halves [2]*graph
-	for s := range halves {
-		halves[s] = &graph{start: []int32{0}, grain: g.grain, hasty: g.hasty}
-	}
-	index := make([]int32, g.len())
-	for v, s := range side {
-		h := halves[s]
-		index[v] = int32(h.len())
-		h.size, h.origin = append(h.size, g.size[v]), append(h.origin, g.origin[v])
-	}
-	for v, s := range side {
-		h := halves[s]
-		to, weight := g.edges(int32(v))
-		for i, u := range to {
-			if side[u] == s {
-				h.to, h.weight = append(h.to, index[u]), append(h.weight, weight[i])
-			}
-		}
-		h.start = append(h.start, int32(len(h.to)))
-	}
-	return halves[0], halves[1]
+	return parts, nil
 }

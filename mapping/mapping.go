@@ -6,18 +6,15 @@
 package mapping
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"strings"
 
+	"github.com/tramsim/tram/internal/partition"
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/topologies"
 )
-
-// MaxLPs is the most LPs in a whole machine.
-const MaxLPs = 1 << 24
 
 // A Problem is a model to be placed on a machine.
 type Problem struct {
@@ -40,7 +37,7 @@ type Problem struct {
 
 type strategy struct {
 	name  string
-	place func(Problem) ([]int32, error)
+	place func(partition.Problem) ([]int32, error)
 }
 
 var strategies = []strategy{
@@ -74,13 +71,13 @@ func Names() []string {
 // Nothing has to divide evenly, and with at least as many LPs as entities no
 // strategy puts two on one LP. The same problem always gets the same answer.
 func Place(strategy string, p Problem) ([]int32, error) {
-	if err := p.check(); err != nil {
+	if err := partition.Problem(p).Check(); err != nil {
 		return nil, err
 	}
 	plain := strings.NewReplacer("-", "", "_", "", " ", "")
 	for _, s := range strategies {
 		if strings.EqualFold(plain.Replace(strategy), plain.Replace(s.name)) {
-			return s.place(p)
+			return s.place(partition.Problem(p))
 		}
 	}
 	if textfile.IsPath(strategy) {
@@ -89,43 +86,12 @@ func Place(strategy string, p Problem) ([]int32, error) {
 	return nil, fmt.Errorf("%w; or give the path of a file", suggest.Unknown("mapping", strategy, Names()))
 }
 
-func (p Problem) check() error {
-	switch {
-	case p.Machine == nil:
-		return errors.New("a mapping needs a machine")
-	case p.Entities < 0 || p.Entities > math.MaxInt32:
-		return fmt.Errorf("cannot map %d entities", p.Entities)
-	case p.LPsPerNode < 1:
-		return fmt.Errorf("a node needs at least 1 LP, not %d", p.LPsPerNode)
-	}
-	if err := p.Machine.CheckMachine(); err != nil {
-		return err
-	}
-	if p.LPsPerNode > MaxLPs/p.Machine.Len() {
-		return fmt.Errorf("%d LPs on each of %d nodes is more than the limit of %d LPs", p.LPsPerNode, p.Machine.Len(), MaxLPs)
-	}
-	cells := 1
-	for _, side := range p.Shape {
-		if side < 1 || side > p.Entities/cells {
-			cells = -1
-			break
-		}
-		cells *= side
-	}
-	if len(p.Shape) > 0 && cells != p.Entities {
-		return fmt.Errorf("a grid of sides %v does not hold %d entities", p.Shape, p.Entities)
-	}
-	return nil
-}
-
-func (p Problem) lps() int { return p.Machine.Len() * p.LPsPerNode }
-
 // shares returns how many entities each node should get. Nodes of one speed
 // differ by at most one.
-func (p Problem) shares() []int {
+func shares(p partition.Problem) []int {
 	n := p.Machine.Len()
 	speed := func(node int) float64 {
-		if p.Entities <= p.lps() {
+		if p.Entities <= p.LPs() {
 			return 1 // an LP for each entity was asked for, and speeds would undo that
 		}
 		return p.Machine.Speed(node) / p.Machine.Speed(0)
@@ -144,49 +110,4 @@ func (p Problem) shares() []int {
 		shares[node], given = upTo-given, upTo
 	}
 	return shares
-}
-
-// portion returns how many of n things go to the first i of k equal parts.
-func portion(n, i, k int) int {
-	return int((int64(n)*int64(i) + int64(k) - 1) / int64(k))
-}
-
-// eachLink calls visit for every link of the model between two entities.
-func (p Problem) eachLink(visit func(from, to int)) error {
-	if p.Neighbours == nil {
-		p.eachGridLink(visit)
-		return nil
-	}
-	for from := range p.Entities {
-		for _, to := range p.Neighbours(from) {
-			if to < 0 || to >= p.Entities {
-				return fmt.Errorf("entity %d has a link to %d, outside the entities 0 to %d", from, to, p.Entities-1)
-			}
-			if to != from {
-				visit(from, to)
-			}
-		}
-	}
-	return nil
-}
-
-func (p Problem) eachGridLink(visit func(from, to int)) {
-	stride := 1
-	for _, side := range p.Shape {
-		span := stride * side
-		for base := 0; side > 1 && base < p.Entities; base += span {
-			for i := range span {
-				j := i + stride
-				if j >= span {
-					if side == 2 {
-						break
-					}
-					j -= span
-				}
-				visit(base+i, base+j)
-				visit(base+j, base+i)
-			}
-		}
-		stride = span
-	}
 }

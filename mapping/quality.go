@@ -1,27 +1,29 @@
 package mapping
 
-import (
-	"fmt"
-	"slices"
-)
+import "github.com/tramsim/tram/internal/partition"
 
 // Quality tells how good a placement is. It counts links as the model lists
 // them, so two entities that send to each other have two.
 type Quality struct {
-	Links int `json:"links"`  // between different entities
-	Cut   int `json:"cut"`    // of those, between different nodes
-	LPCut int `json:"lp_cut"` // between different LPs, on one node or two
+	// Links counts those between different entities.
+	Links int `json:"links"`
+	// Cut counts the links between different nodes.
+	Cut int `json:"cut"`
+	// LPCut counts the links between different LPs, on one node or two.
+	LPCut int `json:"lp_cut"`
 	// Balance is the load of the busiest node over its fair share by speed: 1 is perfect.
 	Balance float64 `json:"balance"`
-	// MeanHops and MaxHops are over the cut links, along the machine's routes.
+	// MeanHops is the mean length of the machine's route for a cut link.
 	MeanHops float64 `json:"hops_mean"`
-	MaxHops  int     `json:"hops_max"`
-	Entities []int   `json:"entities"` // on each node
+	// MaxHops is the length of the longest such route.
+	MaxHops int `json:"hops_max"`
+	// Entities counts those on each node.
+	Entities []int `json:"entities"`
 }
 
 // Measure returns the quality of a placement, which holds the LP of each entity.
 func Measure(p Problem, lps []int32) (Quality, error) {
-	if err := p.checkPlacement(lps); err != nil {
+	if err := partition.Problem(p).CheckPlacement(lps); err != nil {
 		return Quality{}, err
 	}
 	n := p.Machine.Len()
@@ -40,7 +42,7 @@ func Measure(p Problem, lps []int32) (Quality, error) {
 	}
 
 	tables, hops := make([][]int, n), 0
-	err := p.eachLink(func(from, to int) {
+	err := partition.Problem(p).EachLink(func(from, to int) {
 		q.Links++
 		if lps[from] == lps[to] {
 			return
@@ -62,18 +64,4 @@ func Measure(p Problem, lps []int32) (Quality, error) {
 		q.MeanHops = float64(hops) / float64(q.Cut)
 	}
 	return q, nil
-}
-
-func (p Problem) checkPlacement(lps []int32) error {
-	if err := p.check(); err != nil {
-		return err
-	}
-	if len(lps) != p.Entities {
-		return fmt.Errorf("the placement has %d entities, but the model has %d", len(lps), p.Entities)
-	}
-	count := int32(p.lps())
-	if e := slices.IndexFunc(lps, func(lp int32) bool { return lp < 0 || lp >= count }); e >= 0 {
-		return fmt.Errorf("entity %d is placed on LP %d, outside 0 to %d", e, lps[e], count-1)
-	}
-	return nil
 }

@@ -1,10 +1,10 @@
 package mapping
 
-import "math/rand/v2"
+import "github.com/tramsim/tram/internal/partition"
 
-func strip(p Problem) ([]int32, error) {
+func strip(p partition.Problem) ([]int32, error) {
 	lps := make([]int32, 0, p.Entities)
-	for node, share := range p.shares() {
+	for node, share := range shares(p) {
 		for i := range share {
 			lps = append(lps, int32(node*p.LPsPerNode)+int32(int64(i)*int64(p.LPsPerNode)/int64(share)))
 		}
@@ -12,23 +12,19 @@ func strip(p Problem) ([]int32, error) {
 	return lps, nil
 }
 
-func roundRobin(p Problem) ([]int32, error) {
-	lps, count := make([]int32, p.Entities), p.lps()
+func roundRobin(p partition.Problem) ([]int32, error) {
+	lps, count := make([]int32, p.Entities), p.LPs()
 	for e := range lps {
 		lps[e] = int32(e % count)
 	}
 	return lps, nil
 }
 
-func random(p Problem) ([]int32, error) {
-	lps, count := make([]int32, p.Entities), int64(p.lps())
+func random(p partition.Problem) ([]int32, error) {
+	lps, count := make([]int32, p.Entities), int64(p.LPs())
 	for e := range lps {
 		lps[e] = int32(int64(e) * count / int64(p.Entities))
 	}
-	newRand(p.Seed).Shuffle(len(lps), func(i, j int) { lps[i], lps[j] = lps[j], lps[i] })
+	partition.NewRand(p.Seed).Shuffle(len(lps), func(i, j int) { lps[i], lps[j] = lps[j], lps[i] })
 	return lps, nil
-}
-
-func newRand(seed uint64) *rand.Rand {
-	return rand.New(rand.NewPCG(seed, 0x6d6170))
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tramsim/tram/internal/job"
-	"github.com/tramsim/tram/mapping"
+	"github.com/tramsim/tram/internal/partition"
 )
 
 const (
@@ -25,7 +25,7 @@ const (
 // seconds for each tick of the model.
 type forecast struct {
 	*Planner
-	load     mapping.Load
+	load     partition.Load
 	event    []float64 // the seconds that one takes on each node
 	crossing float64   // the seconds of one over one link, half at each end
 	busy     float64   // the share of the wall time that depends on the placement

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/partition"
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/sim"
 )
@@ -157,9 +158,9 @@ func (p *Planner) propose(price float64) error {
 	uneven, traffic := (1-1/f.present.imbalance)*(1-f.present.traffic/f.present.time), f.present.traffic/f.present.time
 	worthwhile := func(gain float64) bool { return gain > leastGain && gain*f.busy*left > payback*price }
 
-	var ways []func(mapping.Problem, []int32, mapping.Load) ([]int32, error)
+	var ways []func(partition.Problem, []int32, partition.Load) ([]int32, error)
 	if worthwhile(uneven - f.noise) {
-		ways = append(ways, mapping.Rebalance)
+		ways = append(ways, partition.Rebalance)
 	}
 	edges, allowance := len(f.load.Traffic), gamble*p.age.Seconds()
 	if p.Links > 0 {
@@ -173,10 +174,10 @@ func (p *Planner) propose(price float64) error {
 		allowance += gamble * left
 	}
 	if effort := partitionPace * float64(edges+p.Problem.Entities); worthwhile(traffic) && p.gambled+effort <= allowance {
-		ways, p.gambled = append(ways, mapping.Repartition), p.gambled+effort
+		ways, p.gambled = append(ways, partition.Repartition), p.gambled+effort
 	}
 	for _, way := range ways {
-		placement, err := way(p.Problem, p.Placement, f.load)
+		placement, err := way(partition.Problem(p.Problem), p.Placement, f.load)
 		if err != nil {
 			return err
 		}

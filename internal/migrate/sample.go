@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/tramsim/tram/internal/job"
-	"github.com/tramsim/tram/mapping"
+	"github.com/tramsim/tram/internal/partition"
 )
 
 // A round holds at least one survey from every LP.
@@ -81,8 +81,8 @@ func skew(accounts []account) (worst float64) {
 
 // load returns the committed events and sends of each entity in a tick. Each
 // census is scaled up to all that its LP committed.
-func (s sample) load(accounts []account, members [][]int32, entities int) mapping.Load {
-	l := mapping.Load{Work: make([]float64, entities), Traffic: make([]mapping.Flow, 0, s.sends())}
+func (s sample) load(accounts []account, members [][]int32, entities int) partition.Load {
+	l := partition.Load{Work: make([]float64, entities), Traffic: make([]partition.Flow, 0, s.sends())}
 	s.each(func(v *job.Survey) {
 		a, ran := &accounts[v.LP], v.Census.Ran
 		scale := a.perTick(float64(a.committed)) / float64(max(a.counted, 1))
@@ -92,7 +92,7 @@ func (s sample) load(accounts []account, members [][]int32, entities int) mappin
 		}
 		for i := range v.Census.Len() {
 			if from, to := v.Census.Send(i); max(from, to) < uint32(entities) {
-				l.Traffic = append(l.Traffic, mapping.Flow{From: int32(from), To: int32(to), Amount: float32(scale)})
+				l.Traffic = append(l.Traffic, partition.Flow{From: int32(from), To: int32(to), Amount: float32(scale)})
 			}
 		}
 	})

@@ -1,4 +1,4 @@
-package mapping
+package partition
 
 import (
 	"errors"
@@ -59,7 +59,7 @@ type loadGraph struct {
 }
 
 func newLoadGraph(p Problem, lps []int32, l Load) (*loadGraph, error) {
-	if err := p.checkPlacement(lps); err != nil {
+	if err := p.CheckPlacement(lps); err != nil {
 		return nil, err
 	}
 	if err := l.check(p); err != nil {
@@ -67,7 +67,7 @@ func newLoadGraph(p Problem, lps []int32, l Load) (*loadGraph, error) {
 	}
 	vertex, n := components(p.Entities, l.Bonds)
 	var links [][2]int32
-	if err := p.eachLink(func(from, to int) {
+	if err := p.EachLink(func(from, to int) {
 		if len(links) < maxGraphLinks {
 			links = append(links, [2]int32{vertex[from], vertex[to]})
 		}

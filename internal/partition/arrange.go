@@ -1,29 +1,10 @@
-package mapping
+package partition
 
 import (
 	"math"
 
 	"github.com/tramsim/tram/topologies"
 )
-
-// walk lists a machine's nodes depth first, so that nodes close in the list
-// tend to be close in the machine.
-func walk(machine *topologies.Graph) []int {
-	seen := make([]bool, machine.Len())
-	var order []int
-	var visit func(node int)
-	visit = func(node int) {
-		seen[node] = true
-		order = append(order, node)
-		for _, next := range machine.Neighbours(node) {
-			if !seen[next] {
-				visit(next)
-			}
-		}
-	}
-	visit(0)
-	return order
-}
 
 func isComplete(machine *topologies.Graph) bool {
 	for node := range machine.Len() {
@@ -45,10 +26,10 @@ type placement struct {
 	part  []int // on each node
 }
 
-// bringTogether moves the whole contents of nodes around the machine, so that
+// BringTogether moves the whole contents of nodes around the machine, so that
 // the model's links cross few hops. Only nodes of one speed change places, so
 // the balance stays as it is.
-func bringTogether(p Problem, lps []int32) error {
+func BringTogether(p Problem, lps []int32) error {
 	if isComplete(p.Machine) {
 		return nil
 	}
@@ -57,7 +38,7 @@ func bringTogether(p Problem, lps []int32) error {
 		p.Shape = []int{p.Entities} // with nothing else to go by, keep close numbers close
 	}
 	links := make([]int, n*n)
-	err := p.eachLink(func(from, to int) {
+	err := p.EachLink(func(from, to int) {
 		if lps[from] != lps[to] {
 			links[int(lps[from]/per)*n+int(lps[to]/per)]++
 		}
@@ -122,10 +103,14 @@ func (pl *placement) anneal(machine *topologies.Graph, alike func(a, b int) bool
 	if pairs == 0 {
 		return best
 	}
-	const stages, work = 64, 6 << 20
+	const (
+		stages, cooling = 64, 0.95
+		work            = 6 << 20 // flows looked at, in all
+		hopeless        = 12      // a change of this many times the heat is all but never taken
+	)
 	tries := min(8*n*n, work/stages/(2*pairs/n+4))
 	heat := 2 * float64(links) / float64(pairs)
-	rng, least := newRand(0), cost
+	rng, least := NewRand(0), cost
 	for stage := 0; stage < stages && least > links; stage++ { // cost == links is one hop for all
 		for range tries {
 			// Most useful moves put a part next to one that it talks to.
@@ -139,17 +124,18 @@ func (pl *placement) anneal(machine *topologies.Graph, alike func(a, b int) bool
 				continue
 			}
 			change := pl.change(a, b)
-			if change > 0 && (float64(change) > 12*heat || rng.Float64() > math.Exp(-float64(change)/heat)) {
+			if change > 0 && (float64(change) > hopeless*heat || rng.Float64() > math.Exp(-float64(change)/heat)) {
 				continue
 			}
 			pl.node[a], pl.node[b] = pl.node[b], pl.node[a]
 			pl.part[pl.node[a]], pl.part[pl.node[b]] = a, b
-			if cost += 2 * change; cost < least {
+			cost += 2 * change
+			if cost < least {
 				least = cost
 				copy(best, pl.node)
 			}
 		}
-		heat *= 0.95
+		heat *= cooling
 	}
 	return best
 }

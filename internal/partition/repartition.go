@@ -1,4 +1,4 @@
-package mapping
+package partition
 
 import (
 	"cmp"
@@ -15,32 +15,28 @@ func Repartition(p Problem, lps []int32, l Load) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	machine, err := modelGraph(Problem{Entities: p.Machine.Len(), Neighbours: p.Machine.Neighbours})
+	const effort, mostTries = 1 << 14, 4 // less than Cut's, as a run is waiting
+	parts, err := divide(p, g.graph, g.shares(l.Speeds), min(max(1, effort/(len(g.to)+g.len()+1)), mostTries))
 	if err != nil {
 		return nil, err
 	}
-	pt := partitioner{
-		perNode: p.LPsPerNode, shares: g.shares(l.Speeds), rng: newRand(p.Seed), lps: make([]int32, g.len()),
-		tries: min(max(1, 1<<14/(len(g.to)+g.len()+1)), 4),
-	}
-	pt.amongNodes(g.graph, machine)
 
 	n, per := p.Machine.Len(), int32(p.LPsPerNode)
 	alike := func(a, b int) bool { return l.Speeds[a] == l.Speeds[b] }
 	moveNodes := func(to []int) {
-		for v, lp := range pt.lps {
-			pt.lps[v] = int32(to[lp/per])*per + lp%per
+		for v, lp := range parts {
+			parts[v] = int32(to[lp/per])*per + lp%per
 		}
 	}
-	moveNodes(g.renumber(pt.lps, n, per, alike))
+	moveNodes(g.renumber(parts, n, per, alike))
 	if !isComplete(p.Machine) {
-		moveNodes(arrange(p.Machine, g.between(pt.lps, n, per), alike))
+		moveNodes(arrange(p.Machine, g.between(parts, n, per), alike))
 	}
-	to := g.renumber(pt.lps, p.lps(), 1, func(a, b int) bool { return a/int(per) == b/int(per) })
-	for v, lp := range pt.lps {
-		pt.lps[v] = int32(to[lp])
+	to := g.renumber(parts, p.LPs(), 1, func(a, b int) bool { return a/int(per) == b/int(per) })
+	for v, lp := range parts {
+		parts[v] = int32(to[lp])
 	}
-	return g.expand(pt.lps), nil
+	return g.expand(parts), nil
 }
 
 // between returns the traffic from each of n nodes to each, scaled down to suit arrange.
@@ -93,8 +89,9 @@ func Rebalance(p Problem, lps []int32, l Load) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
-	excess, members := make([]int, p.lps()), make([][]int32, p.lps())
-	for lp, shares := 0, g.shares(l.Speeds); lp < len(excess); lp++ {
+	excess, members := make([]int, p.LPs()), make([][]int32, p.LPs())
+	shares := g.shares(l.Speeds)
+	for lp := range excess {
 		excess[lp] = -shares[lp/p.LPsPerNode] / p.LPsPerNode
 	}
 	for v, lp := range g.home {
@@ -107,7 +104,9 @@ func Rebalance(p Problem, lps []int32, l Load) ([]int32, error) {
 	for i, j := 0, len(order)-1; i < j && excess[order[i]] > 0 && excess[order[j]] < 0; {
 		from, to := order[i], order[j]
 		moved := g.shed(members[from], from, to, min(excess[from], -excess[to]), gain)
-		if excess[from], excess[to] = excess[from]-moved, excess[to]+moved; excess[from] <= -excess[to] {
+		excess[from] -= moved
+		excess[to] += moved
+		if excess[from] <= -excess[to] {
 			i++
 		} else {
 			j--
@@ -140,7 +139,8 @@ func (g *loadGraph) shed(members []int32, from, to int32, size int, gain []int32
 	}
 	for len(q) > 0 && moved < size {
 		v := q[0].vertex // gains only rise, so a vertex's latest entry comes first
-		if q.pop(); g.home[v] != from || int(g.size[v]) >= 2*(size-moved) || g.size[v] == 1 && gain[v] <= 0 {
+		q.pop()
+		if g.home[v] != from || int(g.size[v]) >= 2*(size-moved) || g.size[v] == 1 && gain[v] <= 0 {
 			continue // it is gone, or would overshoot, or is idle
 		}
 		g.home[v], moved = to, moved+int(g.size[v])

@@ -1,4 +1,4 @@
-package mapping
+package partition
 
 import "slices"
 
@@ -83,7 +83,8 @@ func (pt *partitioner) match(g *graph, largest int32) []int32 {
 				}
 			}
 		}
-		if mate[v], mate[best] = best, v; best != v {
+		mate[v], mate[best] = best, v
+		if best != v {
 			matched += 2
 		}
 	}
