@@ -160,7 +160,7 @@ func (t Table) Text(w io.Writer) error {
 		if r.Variant != baseline {
 			r.Workload = ""
 		}
-		rows = append(rows, []string{r.Workload, r.Variant, fmt.Sprintf("%.2f s", r.Seconds), report.Millions(r.EventsPerSecond), fmt.Sprintf("%.2f", r.SpeedUp)})
+		rows = append(rows, []string{r.Workload, r.Variant, fmt.Sprintf("%.2f s", r.Seconds), report.PerSecond(r.EventsPerSecond), fmt.Sprintf("%.2f", r.SpeedUp)})
 	}
 	_, err := fmt.Fprintf(w, "%s; whole processes, median of %d\n%s", t.Computer, len(t.Rows[0].Times), report.Table("llrrr", rows))
 	return err

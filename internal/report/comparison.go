@@ -1,8 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"runtime"
+	"slices"
 	"strings"
 )
 
@@ -43,13 +46,14 @@ func (c Comparison) Text(w io.Writer) error {
 			name = "auto: " + name
 		}
 		rows = append(rows, []string{
-			name, Seconds(r.Wall), fmt.Sprintf("%.2f", c.speedUp(r)), Millions(r.Rate()),
+			name, Seconds(r.Wall), fmt.Sprintf("%.2f", c.speedUp(r)), PerSecond(r.Rate()),
 			Count(r.Total.NullMessages), Count(r.Total.Rollbacks), Count(r.Total.Barriers), r.Digest,
 		})
 	}
-	text := c.Runs[0].results() + "\nKernels, " + c.Runs[len(c.Runs)-1].shape() + "\n" + Table("lrrrrrrl", rows)
+	widest := slices.MaxFunc(c.Runs, func(a, b Run) int { return cmp.Or(a.Nodes-b.Nodes, len(a.LPs)-len(b.LPs)) })
+	text := c.Runs[0].results() + "\nKernels, " + widest.shape() + "\n" + Table("lrrrrrrl", rows)
 	if c.Crowded > 0 {
-		text += "  " + Crowding(c.Crowded) + "\n"
+		text += "  " + Crowding(c.Crowded, runtime.GOMAXPROCS(0)) + "\n"
 	}
 	for _, why := range c.Skipped {
 		text += "  Left out: " + why + "\n"
@@ -74,10 +78,12 @@ func (c Comparison) JSON(w io.Writer) error {
 	}
 	all := struct {
 		runJSON
-		Equal   bool     `json:"digests_equal"`
-		Runs    []row    `json:"runs"`
-		Skipped []string `json:"skipped,omitempty"`
-	}{runJSON: c.Runs[0].json(), Equal: c.Check() == nil, Skipped: c.Skipped}
+		Equal    bool         `json:"digests_equal"`
+		Computer string       `json:"computer"`
+		Crowded  bool         `json:"more_nodes_than_cores"`
+		Runs     []row        `json:"runs"`
+		Skipped  List[string] `json:"skipped"`
+	}{runJSON: c.Runs[0].json(), Equal: c.Check() == nil, Computer: Computer(), Crowded: c.Crowded > 0, Skipped: c.Skipped}
 	all.Config = c.Config
 	for _, r := range c.Runs {
 		all.Runs = append(all.Runs, row{r.json(), c.speedUp(r)})

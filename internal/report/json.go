@@ -2,9 +2,6 @@
 package report
 
 import (
-	"bytes"
-	"encoding/json"
-	"fmt"
 	"io"
 	"math"
 
@@ -12,12 +9,6 @@ import (
 	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/sim"
 )
-
-// format is the version of the JSON. Keys are only ever added.
-const format = 1
-
-// Config is every setting of a run, by the name of its flag.
-type Config map[string]json.RawMessage
 
 // Run is a finished run with its settings.
 type Run struct {
@@ -52,15 +43,15 @@ type engineJSON struct {
 	BootSeconds     float64     `json:"boot_seconds"`
 	EventsPerSecond float64     `json:"events_per_second"`
 	workJSON
-	Checkpoints     int         `json:"checkpoints"`
-	Recoveries      int         `json:"recoveries"`
-	Migrations      int         `json:"migrations"`
-	Migrated        int         `json:"entities_migrated"`
-	Inherited       int64       `json:"events_inherited"`
-	RollbackLengths []lengthBin `json:"rollback_lengths"`
-	Forwarded       int64       `json:"forwarded"`
-	PerLP           []workJSON  `json:"per_lp"`
-	Links           []linkJSON  `json:"links"`
+	Checkpoints     int             `json:"checkpoints"`
+	Recoveries      int             `json:"recoveries"`
+	Migrations      int             `json:"migrations"`
+	Migrated        int             `json:"entities_migrated"`
+	Inherited       int64           `json:"events_inherited"`
+	RollbackLengths List[LengthBin] `json:"rollback_lengths"`
+	Forwarded       int64           `json:"forwarded"`
+	PerLP           List[workJSON]  `json:"per_lp"`
+	Links           List[linkJSON]  `json:"links"`
 
 	Leases *leasingJSON `json:"leases,omitempty"`
 }
@@ -96,45 +87,6 @@ type linkJSON struct {
 	Bytes  int64  `json:"bytes"`
 }
 
-// Figures is an object whose keys keep the model's order.
-type Figures []sim.Figure
-
-// MarshalJSON writes null for a value that is not finite.
-func (f Figures) MarshalJSON() ([]byte, error) {
-	var members [][]byte
-	for _, figure := range f {
-		name, err := json.Marshal(figure.Name)
-		if err != nil {
-			return nil, err
-		}
-		value := []byte("null")
-		if !math.IsNaN(figure.Value) && !math.IsInf(figure.Value, 0) {
-			if value, err = json.Marshal(figure.Value); err != nil {
-				return nil, err
-			}
-		}
-		members = append(members, append(append(name, ':'), value...))
-	}
-	return append(append([]byte("{"), bytes.Join(members, []byte(","))...), '}'), nil
-}
-
-// UnmarshalJSON keeps the members of an object that are numbers, and takes null for NaN.
-func (f *Figures) UnmarshalJSON(text []byte) error {
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	_, err := decoder.Token()
-	for err == nil && decoder.More() {
-		var key json.Token
-		var value json.RawMessage
-		if key, err = decoder.Token(); err == nil {
-			err = decoder.Decode(&value)
-		}
-		if name, number := fmt.Sprint(key), math.NaN(); err == nil && json.Unmarshal(value, &number) == nil {
-			*f = append(*f, sim.Figure{Name: name, Value: number})
-		}
-	}
-	return err
-}
-
 func newWorkJSON(w tram.Work) workJSON {
 	return workJSON{
 		Entities: w.Entities, Committed: w.Committed, Speculated: w.Speculated, RolledBack: w.RolledBack, Rollbacks: w.Rollbacks,
@@ -155,27 +107,18 @@ func (r Run) end() float64 { return float64(r.End) / float64(r.Unit) }
 func (r Run) json() runJSON {
 	e := engineJSON{
 		Sync: r.Kernel, Choice: r.Choice, Nodes: r.Nodes, LPs: len(r.LPs), WallSeconds: r.Wall.Seconds(), BootSeconds: r.Boot.Seconds(),
-		EventsPerSecond: math.Round(r.Rate()), workJSON: newWorkJSON(r.Total), Forwarded: r.Forwarded, Links: []linkJSON{},
+		EventsPerSecond: math.Round(r.Rate()), workJSON: newWorkJSON(r.Total), Forwarded: r.Forwarded,
+		Checkpoints: r.Checkpoints, Recoveries: r.Recoveries, Inherited: r.Inherited, Migrations: r.Migrations, Migrated: r.Migrated,
+		RollbackLengths: lengthBins(r.Total), Leases: newLeasingJSON(r.Leasing),
 	}
-	e.RollbackLengths, e.Checkpoints, e.Recoveries, e.Inherited = lengthBins(r.Total), r.Checkpoints, r.Recoveries, r.Inherited
-	e.Leases = newLeasingJSON(r.Leasing)
-	e.Migrations, e.Migrated = r.Migrations, r.Migrated
 	for _, w := range r.LPs {
 		e.PerLP = append(e.PerLP, newWorkJSON(w))
 	}
 	for _, l := range r.Links {
 		e.Links = append(e.Links, linkJSON(l))
 	}
-	return runJSON{format, r.Config, answer{r.Ended, r.Detail, r.end(), r.Digest, r.Figures}, e}
+	return runJSON{Format, r.Config, answer{r.Ended, r.Detail, r.end(), r.Digest, r.Figures}, e}
 }
 
 // JSON writes the run as one object.
 func (r Run) JSON(w io.Writer) error { return WriteJSON(w, r.json()) }
-
-// WriteJSON writes a value in the form that all commands use.
-func WriteJSON[T any](w io.Writer, v T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(v)
-}

@@ -1,9 +1,6 @@
 package report
 
 import (
-	"fmt"
-	"time"
-
 	"github.com/tramsim/tram"
 )
 
@@ -13,7 +10,7 @@ type leasingJSON struct {
 	Reissued  int64 `json:"reissued"`
 	Late      int64 `json:"late_results"`
 	splitJSON
-	Workers []shiftJSON `json:"workers"`
+	Workers List[shiftJSON] `json:"workers"`
 }
 
 type splitJSON struct {
@@ -62,11 +59,11 @@ func (r Run) leases() string {
 		return ""
 	}
 	text := "\nLeases of " + Plural(len(r.LPs), "unit") + "\n" + Table("lrl", [][]string{
-		{"issued", Count(l.Issued), ""}, {"cache hits", Count(l.CacheHits), fmt.Sprintf("%.0f%%", 100*float64(l.CacheHits)/float64(max(l.Issued, 1)))},
+		{"issued", Count(l.Issued), ""}, {"cache hits", Count(l.CacheHits), percent(l.CacheHits, l.Issued)},
 		{"issued again", Count(l.Reissued), ""}, {"late results", Count(l.Late), ""},
 	})
 	var shifts []tram.Shift
-	if len(l.Workers) <= listedLinks {
+	if len(l.Workers) <= listedWorkers {
 		shifts = append(shifts, l.Workers...)
 	}
 	if len(l.Workers) > 1 {
@@ -74,13 +71,11 @@ func (r Run) leases() string {
 	}
 	rows := [][]string{{"worker", "leases", "events", "idle", "fetch", "simulate", "return"}}
 	for _, s := range shifts {
-		share := func(d time.Duration) string {
-			return fmt.Sprintf("%.0f%%", 100*float64(d)/float64(max(s.Idle+s.Fetch+s.Simulate+s.Return, 1)))
-		}
+		all := s.Idle + s.Fetch + s.Simulate + s.Return
 		if s.Lost {
 			s.Name += " (lost)"
 		}
-		rows = append(rows, []string{s.Name, Count(s.Leases), Count(s.Events), share(s.Idle), share(s.Fetch), share(s.Simulate), share(s.Return)})
+		rows = append(rows, []string{s.Name, Count(s.Leases), Count(s.Events), percent(s.Idle, all), percent(s.Fetch, all), percent(s.Simulate, all), percent(s.Return, all)})
 	}
 	return text + "\nWall time of each worker\n" + Table("lrrrrrr", rows)
 }

@@ -8,17 +8,19 @@ import (
 	"github.com/tramsim/tram"
 )
 
-// A lengthBin counts the rollbacks that undid at least so many events, and fewer
+// A LengthBin counts the rollbacks that undid at least so many events, and fewer
 // than the next bin's.
-type lengthBin struct {
+type LengthBin struct {
 	AtLeast int64 `json:"at_least"`
 	Count   int64 `json:"count"`
 }
 
-func lengthBins(w tram.Work) []lengthBin {
-	bins, used := []lengthBin{}, 0
+func lengthBins(w tram.Work) []LengthBin {
+	var bins []LengthBin
+	used := 0
 	for i, n := range w.RollbackLengths {
-		if bins = append(bins, lengthBin{1 << i, n}); n > 0 {
+		bins = append(bins, LengthBin{1 << i, n})
+		if n > 0 {
 			used = i + 1
 		}
 	}

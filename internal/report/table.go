@@ -48,8 +48,17 @@ func Number(v float64) string {
 // Seconds writes a wall time.
 func Seconds(d time.Duration) string { return fmt.Sprintf("%.3f s", d.Seconds()) }
 
-// Millions writes a rate of events.
-func Millions(rate float64) string { return fmt.Sprintf("%.2f M", rate/1e6) }
+// PerSecond writes a rate of events: in millions, unless that would leave no digits.
+func PerSecond(rate float64) string {
+	if rate < 1e5 {
+		return Number(math.Round(rate))
+	}
+	return fmt.Sprintf("%.2f M", rate/1e6)
+}
+
+func percent[N ~int64](part, whole N) string {
+	return fmt.Sprintf("%.0f%%", 100*float64(part)/float64(max(whole, 1)))
+}
 
 // Plural writes a count with its noun.
 func Plural(n int, noun string) string {

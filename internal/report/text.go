@@ -3,15 +3,15 @@ package report
 import (
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/tramsim/tram"
 )
 
-// Beyond these, LPs and links are summed up rather than listed.
+// Beyond these, LPs, links and workers are summed up rather than listed.
 const (
-	listedLPs   = 8
-	listedLinks = 16
+	listedLPs     = 8
+	listedLinks   = 16
+	listedWorkers = 16
 )
 
 // Text writes the run for people.
@@ -20,7 +20,7 @@ func (r Run) Text(w io.Writer) error {
 	if r.Choice != "" {
 		text += " (chosen by auto: " + r.Choice + ")"
 	}
-	rows := [][]string{{"digest", r.Digest}, {"time", Seconds(r.Wall)}, {"events", Count(r.Total.Committed)}, {"events/s", Millions(r.Rate())}}
+	rows := [][]string{{"digest", r.Digest}, {"time", Seconds(r.Wall)}, {"events", Count(r.Total.Committed)}, {"events/s", PerSecond(r.Rate())}}
 	for _, c := range []struct {
 		name string
 		n    int64
@@ -61,9 +61,8 @@ func (r Run) results() string {
 func splits(runs []Run) string {
 	rows := [][]string{{"kernel", "LP", "events", "simulating", "waiting", "synchronizing"}}
 	row := func(r Run, lp string, w tram.Work) {
-		all := max(w.Simulating+w.Waiting+w.Synchronizing, 1)
-		share := func(d time.Duration) string { return fmt.Sprintf("%.0f%%", 100*float64(d)/float64(all)) }
-		rows = append(rows, []string{string(r.Kernel), lp, Count(w.Committed), share(w.Simulating), share(w.Waiting), share(w.Synchronizing)})
+		all := w.Simulating + w.Waiting + w.Synchronizing
+		rows = append(rows, []string{string(r.Kernel), lp, Count(w.Committed), percent(w.Simulating, all), percent(w.Waiting, all), percent(w.Synchronizing, all)})
 	}
 	for _, r := range runs {
 		switch {
@@ -100,7 +99,9 @@ func (r Run) traffic() string {
 	rows := [][]string{{"link", "frames", "bytes"}}
 	var all, busiest tram.LinkTraffic
 	for _, l := range r.Links {
-		if all.Frames, all.Bytes = all.Frames+l.Frames, all.Bytes+l.Bytes; l.Bytes >= busiest.Bytes {
+		all.Frames += l.Frames
+		all.Bytes += l.Bytes
+		if l.Bytes >= busiest.Bytes {
 			busiest = l
 		}
 		rows = append(rows, []string{l.From + " -> " + l.To, Count(l.Frames), Count(l.Bytes)})

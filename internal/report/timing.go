@@ -24,8 +24,8 @@ func Computer() string {
 	return about
 }
 
-// Crowding is the warning for a machine with more nodes than this computer has cores.
-func Crowding(nodes int) string {
+// Crowding is the warning for a machine with more nodes than its computer has cores.
+func Crowding(nodes, cores int) string {
 	return fmt.Sprintf("There are more nodes (%d) than cores (%d), so nodes take turns and wall-clock speed-up says little. "+
-		"tram predict estimates the speed-up with a core for each node.", nodes, runtime.GOMAXPROCS(0))
+		"tram predict estimates the speed-up with a core for each node.", nodes, cores)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -209,7 +210,7 @@ func (t *Timings) warnings() (all []string) {
 		unfinished = unfinished || r.status() == "not run" || r.status() == "unfinished"
 	}
 	if nodes > 0 {
-		all = append(all, report.Crowding(nodes)+" Such speed-ups are marked * in the table.")
+		all = append(all, report.Crowding(nodes, runtime.GOMAXPROCS(0))+" Such speed-ups are marked * in the table.")
 	}
 	if all = append(all, unknownFigures(t.figures, addNames(nil, t.rows[0].first().Model))...); unfinished {
 		all = append(all, "The study was stopped before its end. The same command goes on from here.")
