@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tramsim/tram/internal/migrate"
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/node"
 )
@@ -48,7 +49,7 @@ func (o *Options) leaveOut(lost int) string {
 		o.Mapping = "graph" // the user's file names the node
 	}
 	// A launcher's tasks make a machine only all together.
-	if rest, err := o.Machine.Without(lost); err == nil && node.Tasks() == 1 {
+	if rest, err := migrate.Without(o.Machine, lost); err == nil && node.Tasks() == 1 {
 		o.Machine = rest
 		return "going on without it"
 	}

@@ -11,6 +11,7 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gexec"
 
+	"github.com/tramsim/tram/internal/topoformat"
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/topologies"
 )
@@ -31,7 +32,7 @@ var _ = Describe("custom machines", func() {
 		Expect(err).NotTo(HaveOccurred())
 		machines := []string{"ring:3 --link-delay 200us --link-rate 10Mbit"}
 		for _, path := range files {
-			if _, ok := topologies.FormatOf(path); ok {
+			if _, ok := topoformat.Find(filepath.Ext(path)); ok {
 				machines = append(machines, path)
 			}
 		}

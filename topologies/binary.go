@@ -7,21 +7,26 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/tramsim/tram/internal/limits"
 )
 
 const binaryVersion = 1
 
-// MarshalBinary encodes the graph for another process: everything but the
-// notes made while its file was read.
+// MarshalBinary encodes the graph, less its notes, for another process of the same
+// program. The encoding may change between releases: to keep a graph, [Graph.Write] it.
 func (g *Graph) MarshalBinary() ([]byte, error) {
+	if g.Len() == 0 {
+		return nil, errNoNodes
+	}
 	var e encoder
 	e.ints(binaryVersion)
 	e.text(g.spec)
 	e.ints(len(g.nodes))
 	for _, nd := range g.nodes {
-		e.text(nd.name)
-		e.text(nd.host)
-		e.number(math.Float64bits(nd.speed))
+		e.text(nd.Name)
+		e.text(nd.Host)
+		e.number(math.Float64bits(nd.Speed))
 	}
 	e.ints(len(g.links))
 	for _, l := range g.links {
@@ -46,22 +51,25 @@ func (g *Graph) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary fills a new Graph from the output of MarshalBinary. It
 // checks the data in full, and takes memory only in proportion to its length.
 func (g *Graph) UnmarshalBinary(data []byte) error {
+	if g == nil {
+		return errors.New("cannot decode a topology into a nil *Graph")
+	}
 	d := decoder{data: data}
 	version := d.upTo(binaryVersion)
-	c := Graph{spec: d.text(), nodes: make([]node, d.count(MaxNodes))}
+	c := Graph{spec: d.text(), nodes: make([]Node, d.count(limits.Nodes))}
 	for i := range c.nodes {
-		c.nodes[i] = node{name: d.text(), host: d.text(), speed: math.Float64frombits(d.number())}
+		c.nodes[i] = Node{Name: d.text(), Host: d.text(), Speed: math.Float64frombits(d.number())}
 	}
 	last := len(c.nodes) - 1
-	for range d.count(MaxLinks) {
+	for range d.count(limits.Links) {
 		c.links = append(c.links, Link{d.upTo(last), d.upTo(last), time.Duration(d.number()), math.Float64frombits(d.number())})
 	}
-	for range d.count(MaxLinks) {
+	for range d.count(limits.Links) {
 		c.routes = append(c.routes, route{d.upTo(last), d.upTo(last), d.upTo(last)})
 	}
 	cells := 1
-	for range d.count(maxDimensions) {
-		side := d.upTo(MaxNodes / max(cells, 1))
+	for range d.count(limits.Dimensions) {
+		side := d.upTo(limits.Nodes / max(cells, 1))
 		c.shape, cells = append(c.shape, side), cells*side
 	}
 	c.wraps = d.upTo(1) == 1

@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/graph/formats/dot"
 	"gonum.org/v1/gonum/graph/formats/dot/ast"
+
+	"github.com/tramsim/tram/internal/limits"
 )
 
 // dotReader walks the syntax tree of a Graphviz file. The tree has no
@@ -24,7 +26,7 @@ type dotReader struct {
 
 // A dotScope is a graph or subgraph. Defaults set in it end with it.
 type dotScope struct {
-	node    node
+	node    Node
 	link    Link
 	members map[int]bool
 }
@@ -50,7 +52,7 @@ func readDOT(d *draft, text []byte) error {
 	}
 	r := dotReader{draft: d, rest: source, line: 1, subgraphs: map[string]map[int]bool{}}
 	r.pass("{")
-	err = r.statements(file.Graphs[0].Stmts, dotScope{node: node{speed: 1}, members: map[int]bool{}})
+	err = r.statements(file.Graphs[0].Stmts, dotScope{node: Node{Speed: 1}, members: map[int]bool{}})
 	return atLine(r.line, err)
 }
 
@@ -73,7 +75,7 @@ func prepareDOT(text []byte) (string, error) {
 		case rest[0] == '}':
 			depth--
 		case rest[0] == '-':
-			if edges++; edges > 4*MaxLinks {
+			if edges++; edges > 4*limits.Links {
 				return "", atLine(line, checkSize(1, edges))
 			}
 		case rest[0]-'0' <= 9 && len(bytes.Trim(rest[:size], "0123456789.")) > 0:
@@ -184,7 +186,7 @@ func (r *dotReader) statements(list []ast.Stmt, scope dotScope) error {
 		case *ast.AttrStmt:
 			switch s.Kind {
 			case ast.NodeKind:
-				scope.node.name = "node [...]"
+				scope.node.Name = "node [...]"
 				err = r.attributes(s.Attrs, scope.node.set)
 			case ast.EdgeKind:
 				err = r.attributes(s.Attrs, scope.link.set)
@@ -209,7 +211,7 @@ func (r *dotReader) vertex(v ast.Vertex, scope dotScope) ([]int, error) {
 			return nil, err
 		}
 		if i == next {
-			r.nodes[i].host, r.nodes[i].speed = scope.node.host, scope.node.speed
+			r.nodes[i].Host, r.nodes[i].Speed = scope.node.Host, scope.node.Speed
 		}
 		scope.members[i] = true
 		return []int{i}, nil
@@ -280,7 +282,7 @@ func writeDOT(out *bytes.Buffer, g *Graph) {
 	}
 	out.WriteString("graph {\n")
 	for _, nd := range g.nodes {
-		statement(quote(nd.name), nd.attributes())
+		statement(quote(nd.Name), nd.attributes())
 	}
 	for _, l := range g.links {
 		statement(quote(g.Name(l.A))+" -- "+quote(g.Name(l.B)), l.attributes())

@@ -33,7 +33,7 @@ func errorAt(line int, format string, args ...any) error {
 // A draft is a graph being read from a file. All readers go through it, so
 // they agree on limits, on attributes and on what a repeated link means.
 type draft struct {
-	nodes  []node
+	nodes  []Node
 	links  []Link
 	routes []route
 	notes  []string
@@ -60,42 +60,13 @@ func (d *draft) node(name string) (int, error) {
 	if i, ok := d.byName[name]; ok {
 		return i, nil
 	}
-	nd := node{name: name, speed: 1}
+	nd := Node{Name: name, Speed: 1}
 	if err := cmp.Or(nd.check(), checkSize(len(d.nodes)+1, 0)); err != nil {
 		return 0, err
 	}
 	d.byName[name] = len(d.nodes)
 	d.nodes = append(d.nodes, nd)
 	return len(d.nodes) - 1, nil
-}
-
-// set applies an attribute. Keys that mean nothing to us are ignored.
-func (nd *node) set(key, value string) error {
-	value = strings.TrimSpace(value)
-	switch {
-	case value == "":
-	case key == "host":
-		nd.host = value
-	case key == "speed":
-		speed, err := strconv.ParseFloat(value, 64)
-		if err != nil {
-			return fmt.Errorf("speed %.40q of node %q is not a number such as 2 or 0.5", value, nd.name)
-		}
-		nd.speed = speed
-	}
-	return nd.check()
-}
-
-// set applies an attribute. Keys that mean nothing to us are ignored.
-func (l *Link) set(key, value string) (err error) {
-	switch {
-	case strings.TrimSpace(value) == "":
-	case key == "delay":
-		l.Delay, err = ParseDelay(value)
-	case key == "rate":
-		l.Rate, err = ParseRate(value)
-	}
-	return err
 }
 
 // link adds a link. Other tools' files list links from both ends, in parallel
@@ -115,7 +86,7 @@ func (d *draft) link(l Link) error {
 	old := &d.links[i]
 	old.Delay, old.Rate = cmp.Or(old.Delay, l.Delay), cmp.Or(old.Rate, l.Rate)
 	if l.Delay != 0 && l.Delay != old.Delay || l.Rate != 0 && l.Rate != old.Rate {
-		return fmt.Errorf("nodes %q and %q are linked twice, with different delays or rates", d.nodes[l.A].name, d.nodes[l.B].name)
+		return fmt.Errorf("nodes %q and %q are linked twice, with different delays or rates", d.nodes[l.A].Name, d.nodes[l.B].Name)
 	}
 	d.repeats++
 	return checkSize(len(d.nodes), d.repeats/2)
@@ -126,12 +97,12 @@ func (d *draft) link(l Link) error {
 func (d *draft) noteLookalikes() {
 	seen := make(map[string]string, len(d.nodes))
 	for _, nd := range d.nodes {
-		key := strings.ToLower(strings.TrimSuffix(norm.NFKC.String(nd.name), "."))
+		key := strings.ToLower(strings.TrimSuffix(norm.NFKC.String(nd.Name), "."))
 		if other, ok := seen[key]; ok {
-			d.note(fmt.Sprintf("%q and %q are different nodes", other, nd.name))
+			d.note(fmt.Sprintf("%q and %q are different nodes", other, nd.Name))
 			return
 		}
-		seen[key] = nd.name
+		seen[key] = nd.Name
 	}
 }
 
@@ -169,7 +140,7 @@ func (d *draft) sortNumbers() {
 	values := make([]int, len(d.nodes))
 	for i, nd := range d.nodes {
 		var ok bool
-		if values[i], ok = wholeNumber(nd.name); !ok {
+		if values[i], ok = wholeNumber(nd.Name); !ok {
 			return
 		}
 	}
@@ -207,29 +178,4 @@ func (g *Graph) guessSides(wraps bool) []int {
 		sides = append(sides, marks[0]/stride)
 	}
 	return sides
-}
-
-// An attribute is a stated property of a node or a link, as files spell it.
-type attribute struct{ key, value string }
-
-func (nd node) attributes() []attribute {
-	var list []attribute
-	if nd.host != "" {
-		list = append(list, attribute{"host", nd.host})
-	}
-	if nd.speed != 1 {
-		list = append(list, attribute{"speed", formatFloat(nd.speed)})
-	}
-	return list
-}
-
-func (l Link) attributes() []attribute {
-	var list []attribute
-	if l.Delay != 0 {
-		list = append(list, attribute{"delay", formatDelay(l.Delay)})
-	}
-	if l.Rate != 0 {
-		list = append(list, attribute{"rate", FormatRate(l.Rate)})
-	}
-	return list
 }

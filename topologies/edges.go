@@ -75,8 +75,8 @@ func checkEdges(text []byte, g *Graph) error {
 		return fmt.Errorf("it would not read back, at line %w", err)
 	}
 	for i, nd := range g.nodes {
-		if _, ok := d.byName[nd.name]; !ok && len(g.adjacent[i]) > 0 {
-			return fmt.Errorf("the name %q would not read back", nd.name)
+		if _, ok := d.byName[nd.Name]; !ok && len(g.adjacent[i]) > 0 {
+			return fmt.Errorf("the name %q would not read back", nd.Name)
 		}
 	}
 	if len(d.links) != len(g.links) {

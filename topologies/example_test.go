@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"time"
 
 	"github.com/tramsim/tram/topologies"
 )
@@ -22,6 +23,29 @@ func Example() {
 	// Output:
 	// 16 nodes, diameter 4
 	// from 0 to 7: [0 3 7]
+}
+
+func ExampleGraph_WithNodes() {
+	wiring, err := topologies.New(3, []topologies.Link{{A: 0, B: 1}, {A: 0, B: 2, Delay: time.Millisecond}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	machine, err := wiring.WithNodes([]topologies.Node{{Name: "hub"}, {Name: "near"}, {Name: "far", Host: "big.example.org", Speed: 2}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := machine.Write(os.Stdout, "yaml"); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// format: 1
+	// nodes:
+	//   - hub
+	//   - near
+	//   - {name: far, host: big.example.org, speed: 2}
+	// links:
+	//   - [hub, near]
+	//   - {from: hub, to: far, delay: 1ms}
 }
 
 func ExampleGraph_Write() {

@@ -2,6 +2,7 @@ package topologies
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/internal/textfile"
+	"github.com/tramsim/tram/internal/topoformat"
 )
 
 const (
@@ -23,8 +25,7 @@ var errNesting = fmt.Errorf("nested deeper than the limit of %d levels", maxNest
 
 // A format is one way to write a graph in a file.
 type format struct {
-	name       string
-	extensions []string
+	name string
 	// signature matches a file of this format whose name does not tell.
 	signature string
 	// read returns errors made by atLine wherever a line is to blame.
@@ -36,13 +37,13 @@ type format struct {
 
 // Signatures are tried in this order. An edge list has none, and comes last.
 var formats = []format{
-	{"graphml", []string{".graphml", ".xml"}, `\A\s*<`, readGraphML, writeGraphML, routes},
-	{"dot", []string{".dot", ".gv"}, `(?im)(^|\*/)\s*(strict\s+)?(di)?graph(\s+("[^"]*"|[^\s"{\[]+))?\s*\{`, readDOT, writeDOT, routes},
-	{"gml", []string{".gml"}, `(?im)^\s*graph\s*\[`, readGML, writeGML, routes},
-	{"yaml", []string{".yaml", ".yml", ".json"}, `(?im)\A\s*\{|^\s*(format|nodes|links)\s*:`, readYAML, writeYAML, 0},
-	{"anynet", []string{".anynet"}, `(?im)^\s*(router|node)\s+\d+\s+(router|node)\s`, readAnynet, writeAnynet, routes | hosts | speeds | timings | names},
-	{"csv", []string{".csv", ".tsv"}, "", readEdges, writeCSV, routes | hosts | speeds | loners | order},
-	{"edgelist", []string{".edgelist", ".edges", ".el"}, "", readEdges, writeEdges, routes | hosts | speeds | timings | loners | order},
+	{"graphml", `\A\s*<`, readGraphML, writeGraphML, routes},
+	{"dot", `(?im)(^|\*/)\s*(strict\s+)?(di)?graph(\s+("[^"]*"|[^\s"{\[]+))?\s*\{`, readDOT, writeDOT, routes},
+	{"gml", `(?im)^\s*graph\s*\[`, readGML, writeGML, routes},
+	{"yaml", `(?im)\A\s*\{|^\s*(format|nodes|links)\s*:`, readYAML, writeYAML, 0},
+	{"anynet", `(?im)^\s*(router|node)\s+\d+\s+(router|node)\s`, readAnynet, writeAnynet, routes | hosts | speeds | timings | names},
+	{"csv", "", readEdges, writeCSV, routes | hosts | speeds | loners | order},
+	{"edgelist", "", readEdges, writeEdges, routes | hosts | speeds | timings | loners | order},
 }
 
 // Formats lists the file formats that are read and written.
@@ -54,21 +55,14 @@ func Formats() []string {
 	return list
 }
 
-// FormatOf returns the format that a file's extension stands for, if any.
-func FormatOf(path string) (string, bool) {
-	f, ok := findFormat(filepath.Ext(path))
-	return f.name, ok
-}
-
 // findFormat takes a name, or an extension with or without its dot.
-func findFormat(name string) (format, bool) {
-	ext := "." + strings.TrimPrefix(strings.ToLower(strings.TrimSpace(name)), ".")
-	for _, f := range formats {
-		if slices.Contains(f.extensions, ext) {
-			return f, true
-		}
+func findFormat(word string) (format, bool) {
+	name, _ := topoformat.Find(word)
+	i := slices.IndexFunc(formats, func(f format) bool { return f.name == name })
+	if i < 0 {
+		return format{}, false
 	}
-	return format{}, false
+	return formats[i], true
 }
 
 func detectFormat(path string, text []byte) format {
@@ -125,7 +119,7 @@ func readText(name string, text []byte) (*Graph, error) {
 
 // Notes lists what the graph's file held that the graph leaves out, such as
 // repeated links or edge weights, and names that look like typing slips.
-func (g *Graph) Notes() []string { return slices.Clone(g.notes) }
+func (g *Graph) Notes() []string { return slices.Clone(g.orEmpty().notes) }
 
 // Write writes the graph in one of the [Formats]. It returns what the format
 // could not hold, such as "hosts". If that is nothing, reading the output gives
@@ -134,6 +128,9 @@ func (g *Graph) Write(w io.Writer, format string) (dropped []string, err error) 
 	f, ok := findFormat(format)
 	if !ok {
 		return nil, suggest.Unknown("topology format", format, Formats())
+	}
+	if g.Len() == 0 {
+		return nil, errNoNodes
 	}
 	var out bytes.Buffer
 	f.write(&out, g)
@@ -146,6 +143,9 @@ func (g *Graph) Write(w io.Writer, format string) (dropped []string, err error) 
 		return nil, err
 	}
 	lost := g.details() & f.drops
+	if g.namedByNumbers() && !slices.IsSortedFunc(g.nodes, compareNumerals) {
+		lost |= order // every reader sorts such nodes
+	}
 	for i, name := range detailNames {
 		if lost&(1<<i) != 0 {
 			dropped = append(dropped, name)
@@ -182,8 +182,8 @@ func (g *Graph) details() detail {
 	mark(routes, len(g.routes) > 0)
 	mark(names, !g.namedByNumbers())
 	for i, nd := range g.nodes {
-		mark(hosts, nd.host != "")
-		mark(speeds, nd.speed != 1)
+		mark(hosts, nd.Host != "")
+		mark(speeds, nd.Speed != 1)
 		mark(loners, len(g.adjacent[i]) == 0)
 	}
 	met := 0 // a list of links numbers named nodes as it meets them
@@ -197,9 +197,14 @@ func (g *Graph) details() detail {
 	return has
 }
 
+// compareNumerals orders nodes that are named by numbers.
+func compareNumerals(a, b Node) int {
+	return cmp.Or(len(a.Name)-len(b.Name), strings.Compare(a.Name, b.Name))
+}
+
 func (g *Graph) namedByNumbers() bool {
-	return !slices.ContainsFunc(g.nodes, func(nd node) bool {
-		_, ok := wholeNumber(nd.name)
+	return !slices.ContainsFunc(g.nodes, func(nd Node) bool {
+		_, ok := wholeNumber(nd.Name)
 		return !ok
 	})
 }

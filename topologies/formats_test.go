@@ -9,6 +9,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -36,7 +37,7 @@ func describe(g *topologies.Graph) string {
 	for _, l := range g.Links() {
 		words = append(words, g.Name(l.A)+"-"+g.Name(l.B))
 		stated(l.Delay != 0, "/"+l.Delay.String())
-		stated(l.Rate != 0, "/"+topologies.FormatRate(l.Rate))
+		stated(l.Rate != 0, "/"+textfile.FormatRate(l.Rate))
 	}
 	return strings.Join(words, " ")
 }

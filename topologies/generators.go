@@ -9,6 +9,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tramsim/tram/internal/limits"
+	"github.com/tramsim/tram/internal/textfile"
 )
 
 // Each generator leaves its argument, in the usual spelling, in Graph.spec.
@@ -50,12 +53,12 @@ func gridLinks(n int, sides []int, wraps bool) []Link {
 }
 
 func hypercube(arg string) (*Graph, error) {
-	d, err := parseCount(arg, 0)
+	d, err := textfile.ParseCount(arg, 0)
 	if err != nil {
 		return nil, err
 	}
-	if most := bits.Len(MaxNodes) - 1; d > most {
-		return nil, fmt.Errorf("more than the limit of %d dimensions (%d nodes)", most, MaxNodes)
+	if most := bits.Len(limits.Nodes) - 1; d > most {
+		return nil, fmt.Errorf("more than the limit of %d dimensions (%d nodes)", most, limits.Nodes)
 	}
 	sides := []int{1}
 	if d > 0 {
@@ -142,7 +145,7 @@ func random(arg string) (*Graph, error) {
 	var numbers [3]int
 	for i, word := range words {
 		var err error
-		if numbers[i], err = parseCount(word, 0); err != nil {
+		if numbers[i], err = textfile.ParseCount(word, 0); err != nil {
 			return nil, err
 		}
 		words[i] = strconv.Itoa(numbers[i])
@@ -154,8 +157,8 @@ func random(arg string) (*Graph, error) {
 	if least := min(2, n-1); degree < least || degree >= n {
 		return nil, fmt.Errorf("%d connected nodes need a degree from %d to %d", n, least, n-1)
 	}
-	if degree > 2*MaxLinks/n {
-		return nil, checkSize(n, MaxLinks+1)
+	if degree > 2*limits.Links/n {
+		return nil, checkSize(n, limits.Links+1)
 	}
 	g, err := generated(n, randomRegular(n, degree, rand.NewPCG(uint64(seed), 0x7472616d)))
 	if err != nil {
@@ -187,7 +190,7 @@ func randomRegular(n, degree int, source *rand.PCG) []Link {
 		set.add(label[i], label[i+n/2])
 	}
 	loose := set.links[min(n, len(set.links)):]
-	for range min(10*len(loose), MaxLinks) {
+	for range min(10*len(loose), limits.Links) {
 		x, y := &loose[pick(len(loose))], &loose[pick(len(loose))]
 		y.A, y.B = y.B, y.A
 		if x != y && set.allows(x.A, y.B) && set.allows(y.A, x.B) {

@@ -137,7 +137,7 @@ func writeGML(out *bytes.Buffer, g *Graph) {
 	}
 	out.WriteString("graph [\n")
 	for i, nd := range g.nodes {
-		fmt.Fprintf(out, "  node [ id %d label %s", i, gmlString(nd.name))
+		fmt.Fprintf(out, "  node [ id %d label %s", i, gmlString(nd.Name))
 		finish(nd.attributes())
 	}
 	for _, l := range g.links {

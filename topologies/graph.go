@@ -2,7 +2,8 @@
 //
 // A [Graph] is an immutable, undirected graph with at most one link between
 // two nodes. [Parse] makes one from a generator such as "torus:4x4" or from a
-// file, and [New] from a list of links.
+// file, and [New] from a list of links. [Graph.WithNodes] gives its nodes names,
+// hosts and speeds, and [Graph.WithLinkDefaults] slows its links down.
 package topologies
 
 import (
@@ -13,33 +14,41 @@ import (
 	"slices"
 	"strconv"
 	"time"
+
+	"github.com/tramsim/tram/internal/limits"
 )
 
-// The largest graphs accepted. Larger ones are refused before they are built.
-const (
-	MaxNodes        = 1 << 16 // nodes of any graph
-	MaxLinks        = 1 << 20 // links of any graph
-	MaxMachineNodes = 1024    // nodes of a graph that is used as a machine
-)
-
-// A Link joins nodes A and B, in both directions.
-type Link struct {
-	A, B  int
-	Delay time.Duration // one way; 0 if none is stated
-	Rate  float64       // bits per second each way; 0 if none is stated
+// A Node is what can be stated of one node of a machine.
+type Node struct {
+	// Name is unique in its graph, and holds no control characters. It is the
+	// node's number unless stated.
+	Name string
+	// Host is the computer that the node is to run on: a name, an address or
+	// user@host, or "" if none is stated. It never starts with a dash, and holds
+	// no character special to a shell but the brackets of an IPv6 address.
+	Host string
+	// Speed is relative to that of the other nodes, and 1 unless stated.
+	Speed float64
 }
 
-// node is what a file can say about a node.
-type node struct {
-	name, host string
-	speed      float64
+// A Link joins two nodes, in both directions.
+type Link struct {
+	// A and B are the numbers of the nodes.
+	A, B int
+	// Delay is that of one way, or 0 if none is stated.
+	Delay time.Duration
+	// Rate is in bits per second each way, or 0 if none is stated.
+	Rate float64
 }
 
 // A Graph is a set of nodes, numbered from 0, and the links between them.
 // It never changes once made, so goroutines may share it.
+//
+// A nil or zero Graph has no nodes. Asked about a node that it does not have, a
+// Graph returns an error or, where the method has none, the zero value.
 type Graph struct {
 	spec   string
-	nodes  []node
+	nodes  []Node
 	links  []Link  // A < B, sorted by (A, B)
 	routes []route // sorted by (at, to)
 	shape  []int   // if not nil, the links are exactly those of this grid
@@ -60,22 +69,24 @@ func New(n int, links []Link) (*Graph, error) {
 	return g.seal()
 }
 
-func numbered(n int) []node {
-	nodes := make([]node, n)
+func numbered(n int) []Node {
+	nodes := make([]Node, n)
 	for i := range nodes {
-		nodes[i] = node{name: strconv.Itoa(i), speed: 1}
+		nodes[i] = Node{Name: strconv.Itoa(i), Speed: 1}
 	}
 	return nodes
 }
 
+var errNoNodes = errors.New("a topology needs at least one node")
+
 func checkSize(nodes, links int) error {
 	switch {
 	case nodes < 1:
-		return errors.New("a topology needs at least one node")
-	case nodes > MaxNodes:
-		return fmt.Errorf("more than the limit of %d nodes", MaxNodes)
-	case links > MaxLinks:
-		return fmt.Errorf("more than the limit of %d links", MaxLinks)
+		return errNoNodes
+	case nodes > limits.Nodes:
+		return fmt.Errorf("more than the limit of %d nodes", limits.Nodes)
+	case links > limits.Links:
+		return fmt.Errorf("more than the limit of %d links", limits.Links)
 	}
 	return nil
 }
@@ -89,13 +100,13 @@ func (g *Graph) seal() (*Graph, error) {
 	}
 	g.byName = make(map[string]int, n)
 	for i, nd := range g.nodes {
-		if _, taken := g.byName[nd.name]; taken {
-			return nil, fmt.Errorf("two nodes are named %q", nd.name)
+		if _, taken := g.byName[nd.Name]; taken {
+			return nil, fmt.Errorf("two nodes are named %q", nd.Name)
 		}
 		if err := nd.check(); err != nil {
 			return nil, err
 		}
-		g.byName[nd.name] = i
+		g.byName[nd.Name] = i
 	}
 	for i, l := range g.links {
 		if min(l.A, l.B) < 0 || max(l.A, l.B) >= n {
@@ -131,11 +142,8 @@ func compareLinks(x, y Link) int {
 	return cmp.Or(x.A-y.A, x.B-y.B)
 }
 
-// maxDelay is far beyond any real link, and keeps sums of delays from overflowing.
-const maxDelay = time.Hour
-
 func checkTiming(delay time.Duration, rate float64) error {
-	if delay < 0 || delay > maxDelay {
+	if delay < 0 || delay > limits.LinkDelay {
 		return fmt.Errorf("delay %v is not between 0 and 1h", delay)
 	}
 	if rate != 0 && (rate < 1 || math.IsNaN(rate) || math.IsInf(rate, 0)) {
@@ -144,29 +152,54 @@ func checkTiming(delay time.Duration, rate float64) error {
 	return nil
 }
 
+// orEmpty lets the methods take a nil Graph for the zero one.
+func (g *Graph) orEmpty() *Graph {
+	if g == nil {
+		return &Graph{}
+	}
+	return g
+}
+
+func (g *Graph) has(i int) bool { return i >= 0 && i < g.Len() }
+
+func (g *Graph) node(i int) Node {
+	if !g.has(i) {
+		return Node{}
+	}
+	return g.nodes[i]
+}
+
 // Len returns the number of nodes.
-func (g *Graph) Len() int { return len(g.nodes) }
+func (g *Graph) Len() int { return len(g.orEmpty().nodes) }
 
-// Name returns the name of node i: its number, unless a file named it.
-// Names are unique and hold no control characters.
-func (g *Graph) Name(i int) string { return g.nodes[i].name }
+// Nodes returns every node, in the order of their numbers.
+func (g *Graph) Nodes() []Node { return slices.Clone(g.orEmpty().nodes) }
 
-// Host returns the computer that node i is to run on, or "" if none is stated.
-// It never starts with a dash, and holds no character special to a shell
-// but the brackets of an IPv6 address.
-func (g *Graph) Host(i int) string { return g.nodes[i].host }
+// Name returns the [Node.Name] of node i.
+func (g *Graph) Name(i int) string { return g.node(i).Name }
 
-// Speed returns the relative speed of node i, 1 unless stated.
-func (g *Graph) Speed(i int) float64 { return g.nodes[i].speed }
+// Host returns the [Node.Host] of node i.
+func (g *Graph) Host(i int) string { return g.node(i).Host }
+
+// Speed returns the [Node.Speed] of node i.
+func (g *Graph) Speed(i int) float64 { return g.node(i).Speed }
 
 // Neighbours returns the nodes linked to node i, in ascending order.
-func (g *Graph) Neighbours(i int) []int { return slices.Clone(g.adjacent[i]) }
+func (g *Graph) Neighbours(i int) []int {
+	if !g.has(i) {
+		return nil
+	}
+	return slices.Clone(g.adjacent[i])
+}
 
 // Links returns every link once, with A < B, sorted by A and then B.
-func (g *Graph) Links() []Link { return slices.Clone(g.links) }
+func (g *Graph) Links() []Link { return slices.Clone(g.orEmpty().links) }
 
 // Link returns the link between nodes a and b, if there is one.
 func (g *Graph) Link(a, b int) (Link, bool) {
+	if !g.has(a) || !g.has(b) {
+		return Link{}, false
+	}
 	i, ok := slices.BinarySearchFunc(g.links, Link{A: min(a, b), B: max(a, b)}, compareLinks)
 	if !ok {
 		return Link{}, false
@@ -176,11 +209,25 @@ func (g *Graph) Link(a, b int) (Link, bool) {
 
 // Shape returns the sides of a line, ring, mesh, torus or hypercube, and nil
 // for any other graph. Node numbers run along the first side first.
-func (g *Graph) Shape() []int { return slices.Clone(g.shape) }
+func (g *Graph) Shape() []int { return slices.Clone(g.orEmpty().shape) }
 
 // String returns the generator, in its usual spelling, or the file that the
 // graph came from.
-func (g *Graph) String() string { return g.spec }
+func (g *Graph) String() string { return cmp.Or(g.orEmpty().spec, "empty graph") }
+
+// WithNodes returns a copy of the graph that has the given nodes, one for each of
+// its own. An empty name stands for the node's number, and a speed of 0 for 1.
+func (g *Graph) WithNodes(nodes []Node) (*Graph, error) {
+	if len(nodes) != g.Len() {
+		return nil, fmt.Errorf("%s has %d nodes, but %d are given", g, g.Len(), len(nodes))
+	}
+	c := *g.orEmpty()
+	c.nodes, c.links, c.routes = numbered(len(nodes)), slices.Clone(c.links), slices.Clone(c.routes)
+	for i, nd := range nodes {
+		c.nodes[i] = Node{Name: cmp.Or(cleanName(nd.Name), c.nodes[i].Name), Host: nd.Host, Speed: cmp.Or(nd.Speed, 1)}
+	}
+	return c.seal()
+}
 
 // WithLinkDefaults returns a copy of the graph in which links that state no
 // delay, or no rate, have the one given. Zero leaves them as they are.
@@ -188,7 +235,7 @@ func (g *Graph) WithLinkDefaults(delay time.Duration, rate float64) (*Graph, err
 	if err := checkTiming(delay, rate); err != nil {
 		return nil, err
 	}
-	c := *g
+	c := *g.orEmpty()
 	c.links = g.Links()
 	for i, l := range c.links {
 		c.links[i].Delay, c.links[i].Rate = cmp.Or(l.Delay, delay), cmp.Or(l.Rate, rate)

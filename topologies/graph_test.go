@@ -2,9 +2,10 @@ package topologies_test
 
 import (
 	"fmt"
+	"io"
 	"math"
+	"reflect"
 	"slices"
-	"time"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
@@ -88,13 +89,6 @@ var _ = Describe("generators", func() {
 		Entry(nil, "random:5,1", "degree from 2 to 4"),
 		Entry(nil, "missing.yaml", "missing.yaml: "),
 	)
-
-	It("reads sizes without overflow", func() {
-		Expect(topologies.ParseSize("8 x 8×4")).To(Equal([]int{8, 8, 4}))
-		for _, size := range []string{"", "0x4", "4xx4", "4294967296", "4294967296x4294967296", "65536x65536"} {
-			Expect(topologies.ParseSize(size)).Error().To(MatchError(HavePrefix("size ")), size)
-		}
-	})
 })
 
 var _ = Describe("a graph", func() {
@@ -111,9 +105,56 @@ var _ = Describe("a graph", func() {
 
 	It("cannot be changed through what it returns", func() {
 		g := parse("ring:4")
-		g.Neighbours(0)[0], g.Links()[0].B, g.Shape()[0] = 9, 9, 9
+		g.Neighbours(0)[0], g.Links()[0].B, g.Shape()[0], g.Nodes()[0].Speed = 9, 9, 9, 9
 		Expect(g).To(Equal(parse("ring:4")))
 	})
+
+	It("never panics, though it is nil or zero, or is asked about a node that it does not have", func() {
+		for _, g := range []*topologies.Graph{nil, {}, parse("ring:3"), parse("star:3")} {
+			for method, call := range reflect.ValueOf(g).Methods() {
+				for _, number := range []int{-1, 0, 3, math.MaxInt, math.MinInt} {
+					var args []reflect.Value
+					for kind := range call.Type().Ins() {
+						arg := reflect.Zero(kind)
+						for _, v := range []any{number, "yaml", io.Discard} {
+							if reflect.TypeOf(v).AssignableTo(kind) {
+								arg = reflect.ValueOf(v)
+							}
+						}
+						args = append(args, arg)
+					}
+					Expect(func() { call.Call(args) }).NotTo(Panic(), "%s(%d) of %s", method.Name, number, g)
+				}
+			}
+		}
+		Expect(new(topologies.Graph).CheckMachine()).To(MatchError(ContainSubstring("at least one node")))
+	})
+
+	It("takes names, hosts and speeds, and keeps its shape and routes", func() {
+		g := parse("one-way-ring.yaml")
+		nodes := make([]topologies.Node, g.Len())
+		nodes[1] = topologies.Node{Name: " Zu\u0308rich", Host: "me@h", Speed: 2}
+		named, err := g.WithNodes(nodes)
+		Expect(err).NotTo(HaveOccurred())
+		Expect(named.Nodes()[:2]).To(Equal([]topologies.Node{{Name: "0", Speed: 1}, {Name: "Zürich", Host: "me@h", Speed: 2}}))
+		Expect(named.Find("Zürich")).To(Equal(1))
+		Expect(named.Shape()).To(Equal(g.Shape()))
+		Expect(named.Route(0, 3)).To(Equal([]int{0, 1, 2, 3}))
+		Expect(g).To(Equal(parse("one-way-ring.yaml")))
+
+		swapped, err := parse("2").WithNodes([]topologies.Node{{Name: "10"}, {Name: "9"}})
+		Expect(err).NotTo(HaveOccurred())
+		Expect(swapped.Write(io.Discard, "yaml")).To(ConsistOf("the order of the nodes"))
+	})
+
+	DescribeTable("refuses nodes", func(cause string, nodes ...topologies.Node) {
+		Expect(parse("2").WithNodes(nodes)).Error().To(MatchError(ContainSubstring(cause)))
+	},
+		Entry("that are too few", "has 2 nodes, but 1", topologies.Node{}),
+		Entry("of one name", "two nodes are named", topologies.Node{Name: "1"}, topologies.Node{}),
+		Entry("whose host ssh would take for an option", "not a host", topologies.Node{Host: "-oProxyCommand=x"}, topologies.Node{}),
+		Entry("of no speed", "speed NaN", topologies.Node{Speed: math.NaN()}, topologies.Node{}),
+	)
 
 	It("takes default timings only where none are stated", func() {
 		g, err := topologies.New(3, []topologies.Link{{B: 1, Delay: 5}, {A: 2, Rate: 7}})
@@ -213,27 +254,5 @@ var _ = Describe("routing", func() {
 	It("limits the size of a machine", func() {
 		Expect(parse("ring:1024").CheckMachine()).To(Succeed())
 		Expect(parse("ring:1025").CheckMachine()).To(MatchError(ContainSubstring("limit of 1024")))
-	})
-})
-
-var _ = Describe("units", func() {
-	It("reads rates", func() {
-		for text, want := range map[string]float64{
-			"10Mbit": 1e7, "10mbit": 1e7, "1.5 Gbit/s": 1.5e9, "100kbps": 1e5, "10mbps": 1e7, "2MB/s": 16e6, "2Mb/s": 2e6, "1KiB": 8192, "1e3bit": 1000, "0": 0,
-		} {
-			Expect(topologies.ParseRate(text)).To(Equal(want), text)
-			Expect(topologies.ParseRate(topologies.FormatRate(want))).To(Equal(want))
-		}
-		for _, text := range []string{"", "10", "10M", "10mb", "10MBPS", "-1Mbit", "NaNbit", "1e400bit", "1,5Mbit", "0.1bit"} {
-			Expect(topologies.ParseRate(text)).Error().To(MatchError(HavePrefix("rate ")), text)
-		}
-	})
-
-	It("reads delays", func() {
-		Expect(topologies.ParseDelay("1.4 ms")).To(Equal(1400 * time.Microsecond))
-		Expect(topologies.ParseDelay("20µs")).To(Equal(20 * time.Microsecond))
-		for _, text := range []string{"5", "-1ms", "2h", "soon", "1 5ms"} {
-			Expect(topologies.ParseDelay(text)).Error().To(MatchError(HavePrefix("delay ")), text)
-		}
 	})
 })

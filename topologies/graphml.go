@@ -171,7 +171,7 @@ func writeGraphML(out *bytes.Buffer, g *Graph) {
   <graph edgedefault="undirected">
 `)
 	for i, nd := range g.nodes {
-		element("node", fmt.Sprintf(`id="n%d"`, i), append([]attribute{{"label", nd.name}}, nd.attributes()...))
+		element("node", fmt.Sprintf(`id="n%d"`, i), append([]attribute{{"label", nd.Name}}, nd.attributes()...))
 	}
 	for _, l := range g.links {
 		element("edge", fmt.Sprintf(`source="n%d" target="n%d"`, l.A, l.B), l.attributes())

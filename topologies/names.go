@@ -22,7 +22,7 @@ const (
 // Find returns the node with the given name or, failing that, number. A node
 // whose name is a number answers only to that.
 func (g *Graph) Find(name string) (int, error) {
-	name = cleanName(name)
+	g, name = g.orEmpty(), cleanName(name)
 	if i, ok := g.byName[name]; ok {
 		return i, nil
 	}
@@ -37,10 +37,10 @@ func (g *Graph) Find(name string) (int, error) {
 	return int(number), nil
 }
 
-func unknownNode(name string, nodes []node) error {
+func unknownNode(name string, nodes []Node) error {
 	names := make([]string, len(nodes))
 	for i, nd := range nodes {
-		names[i] = nd.name
+		names[i] = nd.Name
 	}
 	if isNumber(name) && len(names) > 0 { // the nearest spelling of a number is no help
 		return fmt.Errorf("no node %s among the %d from %q to %q", name, len(names), names[0], names[len(names)-1])
@@ -56,24 +56,24 @@ func cleanName(name string) string {
 
 // check keeps out what could not be printed on a line, written to XML or
 // handed to ssh as plain text.
-func (nd node) check() error {
+func (nd Node) check() error {
 	unprintable := func(r rune) bool { return unicode.IsControl(r) || r >= utf8.RuneError && r <= 0xFFFF }
 	foreign := func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("._-@:%[]", r)
 	}
 	switch {
-	case nd.name == "":
+	case nd.Name == "":
 		return errors.New("a node has an empty name")
-	case len(nd.name) > maxName:
-		return fmt.Errorf("node name %.20q... is longer than the limit of %d bytes", nd.name, maxName)
-	case !utf8.ValidString(nd.name) || strings.ContainsFunc(nd.name, unprintable):
-		return fmt.Errorf("node name %q holds a character that cannot be printed", nd.name)
-	case len(nd.host) > maxName || strings.HasPrefix(nd.host, "-") || strings.ContainsFunc(nd.host, foreign):
-		return fmt.Errorf("host %.60q of node %q is not a host name, an address or user@host", nd.host, nd.name)
-	case nd.speed >= minSpeed && nd.speed <= maxSpeed:
+	case len(nd.Name) > maxName:
+		return fmt.Errorf("node name %.20q... is longer than the limit of %d bytes", nd.Name, maxName)
+	case !utf8.ValidString(nd.Name) || strings.ContainsFunc(nd.Name, unprintable):
+		return fmt.Errorf("node name %q holds a character that cannot be printed", nd.Name)
+	case len(nd.Host) > maxName || strings.HasPrefix(nd.Host, "-") || strings.ContainsFunc(nd.Host, foreign):
+		return fmt.Errorf("host %.60q of node %q is not a host name, an address or user@host", nd.Host, nd.Name)
+	case nd.Speed >= minSpeed && nd.Speed <= maxSpeed:
 		return nil
 	}
-	return fmt.Errorf("speed %v of node %q is not between 0.000001 and 1000000", nd.speed, nd.name)
+	return fmt.Errorf("speed %v of node %q is not between 0.000001 and 1000000", nd.Speed, nd.Name)
 }
 
 // nameList names the first few of the given nodes, for a message.

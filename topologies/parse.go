@@ -3,7 +3,6 @@ package topologies
 import (
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 
@@ -69,57 +68,15 @@ func Parse(spec string) (*Graph, error) {
 	if textfile.IsPath(spec) {
 		return readFile(spec)
 	}
-	if _, err := parseSides(spec); err == nil {
+	if _, err := textfile.ParseSides(spec); err == nil {
 		return nil, fmt.Errorf("topology %q needs a kind, as in torus:%s or mesh:%[2]s", spec, kind)
 	}
 	return nil, fmt.Errorf("%w; write KIND:SIZE or the path of a file", suggest.Unknown("topology", kind, kinds))
 }
 
-// maxDimensions is as many sides of 2 as a size can hold.
-const maxDimensions = 30
-
-// ParseSize reads the sides of a grid, such as "16x16" or "8×8×4". Every side
-// is positive, and their product fits in an int32.
-func ParseSize(s string) ([]int, error) {
-	sides, err := parseSides(s)
-	if err != nil {
-		return nil, fmt.Errorf("size %.60q: %w", s, err)
-	}
-	return sides, nil
-}
-
-func parseSides(s string) ([]int, error) {
-	words := strings.Split(strings.NewReplacer("X", "x", "×", "x", "*", "x").Replace(s), "x")
-	if len(words) > maxDimensions {
-		return nil, fmt.Errorf("more than the limit of %d dimensions", maxDimensions)
-	}
-	sides, product := make([]int, len(words)), 1
-	for i, word := range words {
-		side, err := parseCount(word, 1)
-		if err != nil {
-			return nil, fmt.Errorf("%w; write the sides as in 16x16", err)
-		}
-		if side > (math.MaxInt32-1)/product {
-			return nil, errors.New("too large: the product of the sides is over the limit of 2 billion")
-		}
-		sides[i], product = side, product*side
-	}
-	return sides, nil
-}
-
-// parseCount saturates at MaxInt32, which is over every limit that callers check.
-func parseCount(s string, least int) (int, error) {
-	s = strings.TrimSpace(s)
-	n, err := strconv.ParseInt(s, 10, 32)
-	if err != nil && !errors.Is(err, strconv.ErrRange) || int(n) < least {
-		return 0, fmt.Errorf("%.40q is not a whole number of at least %d", s, least)
-	}
-	return int(n), nil
-}
-
 func counted(build func(n int) (*Graph, error)) func(string) (*Graph, error) {
 	return func(arg string) (*Graph, error) {
-		n, err := parseCount(arg, 1)
+		n, err := textfile.ParseCount(arg, 1)
 		if err != nil {
 			return nil, err
 		}
@@ -132,7 +89,7 @@ func counted(build func(n int) (*Graph, error)) func(string) (*Graph, error) {
 
 func sized(wraps bool) func(string) (*Graph, error) {
 	return func(arg string) (*Graph, error) {
-		sides, err := parseSides(arg)
+		sides, err := textfile.ParseSides(arg)
 		if err != nil {
 			return nil, err
 		}

@@ -2,8 +2,11 @@ package topologies
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/tramsim/tram/internal/limits"
 )
 
 // A route is an explicit entry of a routing table: at node at, what is bound
@@ -30,6 +33,9 @@ func (g *Graph) checkRoute(r route) error {
 // Distances returns the fewest hops from one node to each node, or -1 where
 // there is no way. Explicit routes play no part.
 func (g *Graph) Distances(from int) []int {
+	if !g.has(from) {
+		return nil
+	}
 	dist, _ := g.search(from)
 	return dist
 }
@@ -57,6 +63,9 @@ func (g *Graph) search(from int) (dist, order []int) {
 // dimension order on a grid, and elsewhere with ties shared out among the
 // neighbours. If CheckMachine passes, the routes to one destination form a tree.
 func (g *Graph) NextHops(from int) []int {
+	if !g.has(from) {
+		return nil
+	}
 	var next []int
 	if g.shape != nil {
 		next = g.gridHops(from)
@@ -143,9 +152,12 @@ func (g *Graph) Route(from, to int) ([]int, error) {
 	return path, nil
 }
 
-// CheckMachine reports why the graph cannot be a machine: it has more than
-// [MaxMachineNodes] nodes, it is not connected, or a route loops.
+// CheckMachine reports why the graph cannot be a machine: it has no nodes or too
+// many, it is not connected, or a route loops.
 func (g *Graph) CheckMachine() error {
+	if g.Len() == 0 {
+		return errors.New("a machine needs at least one node")
+	}
 	var apart []int
 	for i, d := range g.Distances(0) {
 		if d < 0 {
@@ -155,8 +167,8 @@ func (g *Graph) CheckMachine() error {
 	if apart != nil {
 		return fmt.Errorf("machine %s is not connected: node %q cannot reach %s", g, g.Name(0), g.nameList(apart, ", "))
 	}
-	if g.Len() > MaxMachineNodes {
-		return fmt.Errorf("machine %s has %d nodes, more than the limit of %d", g, g.Len(), MaxMachineNodes)
+	if g.Len() > limits.MachineNodes {
+		return fmt.Errorf("machine %s has %d nodes, more than the limit of %d", g, g.Len(), limits.MachineNodes)
 	}
 	if from, to, found := g.findLoop(); found {
 		_, err := g.Route(from, to)

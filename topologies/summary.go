@@ -5,20 +5,27 @@ import "math/bits"
 // A Summary holds the usual figures of a graph. Distances are fewest hops,
 // over the pairs of different nodes that can reach each other.
 type Summary struct {
+	// Nodes and Links count them.
 	Nodes        int     `json:"nodes"`
 	Links        int     `json:"links"`
+	// MinDegree, MaxDegree and MeanDegree are of the number of links at a node.
 	MinDegree    int     `json:"degree_min"`
 	MaxDegree    int     `json:"degree_max"`
 	MeanDegree   float64 `json:"degree_mean"`
+	// Diameter is the longest distance, and MeanDistance the mean.
 	Diameter     int     `json:"diameter"`
 	MeanDistance float64 `json:"distance_mean"`
-	Parts        int     `json:"parts"` // 1 if the graph is connected
+	// Parts counts the connected parts: 1 if the graph is connected.
+	Parts        int     `json:"parts"`
 }
 
 // Summary computes the graph's figures, exactly. Unless the graph is a grid,
 // that takes a search from every node.
 func (g *Graph) Summary() Summary {
 	n := g.Len()
+	if n == 0 {
+		return Summary{}
+	}
 	s := Summary{Nodes: n, Links: len(g.links), MinDegree: n, MeanDegree: 2 * float64(len(g.links)) / float64(n)}
 	for _, around := range g.adjacent {
 		s.MinDegree, s.MaxDegree = min(s.MinDegree, len(around)), max(s.MaxDegree, len(around))
@@ -44,7 +51,7 @@ func (g *Graph) Summary() Summary {
 func (g *Graph) Parts() [][]int {
 	var parts [][]int
 	seen := make([]bool, g.Len())
-	for first := range g.nodes {
+	for first := range seen {
 		if seen[first] {
 			continue
 		}

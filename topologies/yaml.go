@@ -11,6 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/tramsim/tram/internal/limits"
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/internal/yamldoc"
@@ -139,7 +140,7 @@ func (r *yamlReader) readNodes(n *yaml.Node) error {
 	if err != nil {
 		return errorAt(n.Line, "nodes must be a list or a count: %w", err)
 	}
-	err = checkSize(int(max(0, min(count, MaxNodes+1))), 0)
+	err = checkSize(int(max(0, min(count, limits.Nodes+1))), 0)
 	for i := 0; err == nil && i < int(count); i++ {
 		_, err = r.node(strconv.Itoa(i))
 	}
@@ -163,7 +164,7 @@ func (r *yamlReader) readNode(n *yaml.Node) (err error) {
 		return atLine(name.Line, err)
 	}
 	if i != next {
-		return errorAt(name.Line, "two nodes are named %q", r.nodes[i].name)
+		return errorAt(name.Line, "two nodes are named %q", r.nodes[i].Name)
 	}
 	return yamlAttributes(fields, r.nodes[i].set, "host", "speed")
 }
@@ -207,10 +208,10 @@ func (r *yamlReader) readLink(n *yaml.Node) (err error) {
 	l := r.defaults
 	l.A, l.B = ends[0], ends[1]
 	if l.A == l.B {
-		return errorAt(n.Line, "node %q is linked to itself", r.nodes[l.A].name)
+		return errorAt(n.Line, "node %q is linked to itself", r.nodes[l.A].Name)
 	}
 	if r.linked(l.A, l.B) {
-		return errorAt(n.Line, "nodes %q and %q are linked twice; one link serves both directions", r.nodes[l.A].name, r.nodes[l.B].name)
+		return errorAt(n.Line, "nodes %q and %q are linked twice; one link serves both directions", r.nodes[l.A].Name, r.nodes[l.B].Name)
 	}
 	if err := yamlAttributes(fields, l.set, "delay", "rate"); err != nil {
 		return err
@@ -236,13 +237,13 @@ func (r *yamlReader) readRoute(n *yaml.Node) error {
 	at, to, via := nodes[0], nodes[1], nodes[2]
 	switch {
 	case at == to:
-		return errorAt(n.Line, "a route leads from %q to itself", r.nodes[at].name)
+		return errorAt(n.Line, "a route leads from %q to itself", r.nodes[at].Name)
 	case !r.linked(at, via):
-		return errorAt(n.Line, "via must be a neighbour, but %q and %q are not linked", r.nodes[at].name, r.nodes[via].name)
+		return errorAt(n.Line, "via must be a neighbour, but %q and %q are not linked", r.nodes[at].Name, r.nodes[via].Name)
 	case r.routed[[2]int{at, to}]:
-		return errorAt(n.Line, "a second route at %q to %q", r.nodes[at].name, r.nodes[to].name)
-	case len(r.routes) == MaxLinks:
-		return errorAt(n.Line, "more than the limit of %d routes", MaxLinks)
+		return errorAt(n.Line, "a second route at %q to %q", r.nodes[at].Name, r.nodes[to].Name)
+	case len(r.routes) == limits.Links:
+		return errorAt(n.Line, "more than the limit of %d routes", limits.Links)
 	}
 	r.routed[[2]int{at, to}] = true
 	r.routes = append(r.routes, route{at, to, via})

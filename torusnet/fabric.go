@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tramsim/tram/internal/limits"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/topologies"
 )
@@ -49,7 +50,7 @@ func newFabric(c Config) (*fabric, error) {
 	} else {
 		f.routers = c.Graph.Len()
 	}
-	if f.routers > topologies.MaxNodes {
+	if f.routers > limits.Nodes {
 		return nil, errTooLargeToFail
 	}
 	f.adjacent = f.adjacency()
@@ -72,7 +73,7 @@ func newFabric(c Config) (*fabric, error) {
 	return f, nil
 }
 
-var errTooLargeToFail = fmt.Errorf("links can fail only in a network of up to %d routers", topologies.MaxNodes)
+var errTooLargeToFail = fmt.Errorf("links can fail only in a network of up to %d routers", limits.Nodes)
 
 // adjacency lists each router's neighbours, once each and in order.
 func (f *fabric) adjacency() [][]int {
@@ -190,7 +191,7 @@ func distances(adjacent [][]int, from int) []int {
 // will do for Failed. It also returns the number of all links.
 func (c Config) SpareLinks(seed uint64) (spare [][2]sim.ID, links int, err error) {
 	routers, err := c.Routers()
-	if err == nil && routers > topologies.MaxNodes {
+	if err == nil && routers > limits.Nodes {
 		err = errTooLargeToFail
 	}
 	var f *fabric

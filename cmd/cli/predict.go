@@ -15,6 +15,7 @@ import (
 	"github.com/tramsim/tram/internal/predict"
 	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/internal/study"
+	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -127,7 +128,7 @@ func probe(events int) predict.Runner {
 func (r *request) predict(ctx context.Context, nodes []int, repeat int) (_ *predict.Prediction, err error) {
 	c := predict.Config{Nodes: nodes, Repeat: repeat, Model: r.runner, Probe: probe, Log: os.Stderr}
 	if delay := r.machine.links.Delay; delay != "" {
-		if c.Delay, err = topologies.ParseDelay(delay); err != nil {
+		if c.Delay, err = textfile.ParseDelay(delay); err != nil {
 			return nil, &tram.InputError{Err: fmt.Errorf("--link-delay: %w", err)}
 		}
 	}

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tramsim/tram/internal/limits"
 	"github.com/tramsim/tram/internal/study"
 	"github.com/tramsim/tram/node"
-	"github.com/tramsim/tram/topologies"
 )
 
 func sweepCommand(models []Model) *cobra.Command {
@@ -83,7 +83,7 @@ func sweepModelCommand(m Model) *cobra.Command {
 		for _, count := range []struct {
 			name    string
 			n, most int
-		}{{"seeds", config.Seeds, study.MaxRepeat}, {"parallel", workers, topologies.MaxMachineNodes}} {
+		}{{"seeds", config.Seeds, study.MaxRepeat}, {"parallel", workers, limits.MachineNodes}} {
 			if name := ownName(r, count.name); f.Changed(name) && (count.n < 1 || count.n > count.most) {
 				return fmt.Errorf("--%s is %d; it must be from 1 to %d", name, count.n, count.most)
 			}
@@ -91,7 +91,7 @@ func sweepModelCommand(m Model) *cobra.Command {
 		if tasks := node.Tasks(); tasks > 1 && workers != 0 && workers != tasks {
 			return fmt.Errorf("the launcher started %d tasks, so %d runs go side by side, not %d", tasks, tasks, workers)
 		} else if workers == 0 {
-			workers = min(runtime.GOMAXPROCS(0), topologies.MaxMachineNodes)
+			workers = min(runtime.GOMAXPROCS(0), limits.MachineNodes)
 		}
 		sweep, err := study.NewSweep(model, config)
 		if err != nil {

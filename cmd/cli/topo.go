@@ -15,7 +15,9 @@ import (
 
 	"github.com/tramsim/tram/internal/outfile"
 	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/internal/topodraw"
+	"github.com/tramsim/tram/internal/topoformat"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -158,7 +160,7 @@ func (r routeReport) Text(w io.Writer) error {
 		text += ", delay " + r.delay.String()
 	}
 	if r.Rate > 0 {
-		text += ", slowest link " + topologies.FormatRate(r.Rate)
+		text += ", slowest link " + textfile.FormatRate(r.Rate)
 	}
 	_, err := fmt.Fprintln(w, text)
 	return err
@@ -182,9 +184,9 @@ func convertCommand() *cobra.Command {
 	c := topologyCommand("convert TOPOLOGY", "Write a topology in another format", func(g *topologies.Graph, args []string) error {
 		if format == "" {
 			var known bool
-			if format, known = topologies.FormatOf(path); path == "-" {
+			if format, known = topoformat.Find(filepath.Ext(path)); path == "-" {
 				format = "yaml"
-			} else if !known || strings.EqualFold(filepath.Ext(path), ".gz") {
+			} else if !known {
 				return fmt.Errorf("the extension of %s names no format that is written; give --to with one of %s", path, formats)
 			}
 		}

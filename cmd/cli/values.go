@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram/internal/textfile"
-	"github.com/tramsim/tram/topologies"
 )
 
 type intValue[N ~int | ~int64] struct{ to *N }
@@ -109,9 +108,9 @@ func (v seedValue) Set(s string) error {
 
 // sides reads --size, and has the results spell it in one way however it was typed.
 func (e *Env) sides(size string) ([]int, error) {
-	sides, err := topologies.ParseSize(size)
+	sides, err := textfile.ParseSides(size)
 	if err != nil {
-		return nil, fmt.Errorf("--size: %w", err)
+		return nil, fmt.Errorf("--size %.60q: %w", size, err)
 	}
 	words := make([]string, len(sides))
 	for i, side := range sides {

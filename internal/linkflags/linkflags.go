@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -28,12 +29,12 @@ func (v Values) Apply(machine *topologies.Graph) (_ *topologies.Graph, err error
 	var delay time.Duration
 	var rate float64
 	if v.Delay != "" {
-		if delay, err = topologies.ParseDelay(v.Delay); err != nil {
+		if delay, err = textfile.ParseDelay(v.Delay); err != nil {
 			return nil, fmt.Errorf("--link-delay: %w", err)
 		}
 	}
 	if v.Rate != "" {
-		if rate, err = topologies.ParseRate(v.Rate); err != nil {
+		if rate, err = textfile.ParseRate(v.Rate); err != nil {
 			return nil, fmt.Errorf("--link-rate: %w", err)
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"strings"
 )
 
+var errTooLarge = errors.New("is too large")
+
 // ParseInt reads a whole number as people write it: 12, +12, 12.0, 1e6, 2.5E3
 // or 1_000_000. It is exact over all of int64. It refuses fractions, and forms
 // such as 1.000 and 1,000 that mean one in some countries and a thousand in others.
@@ -47,7 +49,7 @@ func ParseInt(s string) (int64, error) {
 	}
 	n, err := strconv.ParseInt(sign+digits+strings.Repeat("0", min(zeros, 20)), 10, 64)
 	if err != nil {
-		return fail("is too large")
+		return 0, fmt.Errorf("%.40q %w", s, errTooLarge)
 	}
 	return n, nil
 }

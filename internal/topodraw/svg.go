@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -124,7 +125,7 @@ func timing(l topologies.Link) string {
 		words = append(words, l.Delay.String())
 	}
 	if l.Rate != 0 {
-		words = append(words, topologies.FormatRate(l.Rate))
+		words = append(words, textfile.FormatRate(l.Rate))
 	}
 	return strings.Join(words, ", ")
 }

@@ -1,4 +1,4 @@
-package topologies
+package textfile
 
 import (
 	"fmt"
@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tramsim/tram/internal/textfile"
+	"github.com/tramsim/tram/internal/limits"
 )
 
 // splitUnit parts "10 Mbit" into its number and its unit.
@@ -68,27 +68,20 @@ func FormatRate(rate float64) string {
 	for i, unit := range []string{"Tbit", "Gbit", "Mbit", "kbit"} {
 		scale := math.Pow10(12 - 3*i)
 		if value := rate / scale; value >= 1 && value*scale == rate {
-			return formatFloat(value) + unit
+			return strconv.FormatFloat(value, 'f', -1, 64) + unit
 		}
 	}
-	return formatFloat(rate) + "bit"
+	return strconv.FormatFloat(rate, 'f', -1, 64) + "bit"
 }
 
 // ParseDelay reads a link's delay, such as "1.4ms" or "20 µs", of up to an hour.
 func ParseDelay(s string) (time.Duration, error) {
-	delay, err := textfile.ParseDuration(s)
+	delay, err := ParseDuration(s)
 	if err != nil {
 		return 0, fmt.Errorf("delay %.40q is not a number with a unit, such as 1.4ms or 20us", s)
 	}
-	if err := checkTiming(delay, 0); err != nil {
-		return 0, err
+	if delay < 0 || delay > limits.LinkDelay {
+		return 0, fmt.Errorf("delay %v is not between 0 and 1h", delay)
 	}
 	return delay, nil
 }
-
-// formatDelay keeps to ASCII, which every format can hold.
-func formatDelay(d time.Duration) string {
-	return strings.Replace(d.String(), "µ", "u", 1)
-}
-
-func formatFloat(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }

@@ -1,0 +1,14 @@
+// Package limits holds the limits on topologies that several packages enforce.
+// They are not public, so that a later release may raise them.
+package limits
+
+import "time"
+
+// docs/limits.md states these.
+const (
+	Nodes        = 1 << 16   // of any graph
+	Links        = 1 << 20   // of any graph; also its explicit routes
+	MachineNodes = 1024      // of a graph that is used as a machine
+	LinkDelay    = time.Hour // far beyond any real link, and sums of delays cannot overflow
+	Dimensions   = 30        // of a grid: as many sides of 2 as an int32 can count
+)
