@@ -13,11 +13,10 @@ import (
 // audited returns the simulation with one more output, which is given each
 // committed call of the model, in the order of a sequential run.
 func (s *Simulation) audited(level job.Audit, take func(sim.Time, sim.ID, job.Call) error) *Simulation {
-	model := *s.model
-	model.Ledger = s.model.Ledger.Clone()
-	sim.NewOutput((*sim.Ledger)(model.Ledger), take)
-	model.Layout.Outputs = model.Ledger.Shapes()
-	return &Simulation{model: &model, audit: level}
+	ledger := s.model.Ledger.Clone()
+	sim.NewOutput((*sim.Ledger)(ledger), take)
+	audited := s.engine.WithLedger(ledger)
+	return &Simulation{engine: audited, model: audited.Model(), audit: level}
 }
 
 // logEvents returns the simulation that writes an event log, and the function that finishes it.

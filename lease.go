@@ -11,8 +11,8 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/node"
-	"github.com/tramsim/tram/sync/engine"
 )
 
 // Leasing tells how a run went under the Lease kernel.
@@ -67,7 +67,7 @@ func (s *Simulation) planLeases(o *Options) error {
 // foreman stands between the master and the pool.
 type foreman struct {
 	*prepared
-	master *engine.Master
+	master job.Master
 	pool   *node.Pool
 
 	ticket  string
@@ -243,7 +243,7 @@ func (f *foreman) gatherProfiles() {
 
 // workLeases is the life of a worker.
 func (s *Simulation) workLeases(ctx context.Context, n *node.Node, plan []byte) error {
-	worker, err := engine.NewWorker(s.model, plan)
+	worker, err := s.engine.Hire(plan)
 	for answer := []byte(nil); err == nil; {
 		var lease []byte
 		if err = n.Report(append(answer, forEngine)); err == nil {

@@ -127,7 +127,7 @@ func (m *migrator) describe(p *prepared) migrate.Leg {
 	if o.Kernel == CMB {
 		shortest = max(shortest, 1)
 	}
-	for id := 0; id < s.model.Entities && s.model.HasLinks(); id++ {
+	for id := 0; id < s.model.Entities && s.model.HasLinks; id++ {
 		links, _ := s.model.Links(id) // prepare has checked them
 		for _, l := range links {
 			if leg.Links++; int64(l.Lookahead) < shortest && p.placed[id] == p.placed[l.To] {

@@ -14,7 +14,6 @@ import (
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/sim"
-	"github.com/tramsim/tram/sync/engine"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -52,7 +51,10 @@ func ParseKernel(name string) (Kernel, error) {
 	if k, ok := map[string]Kernel{"tw": TimeWarp, "cmbda": CMB, "sequential": Seq, "cmddr": DDR}[plain]; ok {
 		return k, nil
 	}
-	names := append([]string{string(Auto)}, engine.Kernels()...)
+	var names []string
+	for _, k := range []Kernel{Auto, Seq, SPED, CMB, TimeWarp, Stepped, DDR, Lease} {
+		names = append(names, string(k))
+	}
 	if !slices.Contains(names, plain) {
 		return "", suggest.Unknown("kernel", name, names)
 	}

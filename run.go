@@ -12,14 +12,13 @@ import (
 	"github.com/tramsim/tram/internal/labour"
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/node"
-	"github.com/tramsim/tram/sync/engine"
 	"github.com/tramsim/tram/topologies"
 )
 
 // prepared is a run that has been planned.
 type prepared struct {
 	Options
-	monitor *engine.Monitor
+	monitor job.Monitor
 	placed  []int32         // the LP of each entity
 	stop    <-chan struct{} // closed to end the run at a snapshot
 }
@@ -55,7 +54,7 @@ func (s *Simulation) prepare(o Options, hooks job.Hooks) (*prepared, error) {
 		settings.Machine = append(settings.Machine, o.Machine.Neighbours(n))
 	}
 	settings.SlowLinks = slices.ContainsFunc(o.Machine.Links(), func(l topologies.Link) bool { return l.Delay > 0 || l.Rate > 0 })
-	monitor, err := engine.NewMonitor(s.model, settings, hooks)
+	monitor, err := s.engine.Plan(settings, hooks)
 	if err != nil {
 		return nil, &InputError{err}
 	}
@@ -65,7 +64,7 @@ func (s *Simulation) prepare(o Options, hooks job.Hooks) (*prepared, error) {
 func (s *Simulation) place(o Options) (mapping.Problem, []int32, error) {
 	problem := mapping.Problem{Entities: s.model.Entities, Shape: s.model.Shape, Machine: o.Machine, LPsPerNode: max(o.LPs, 1), Seed: o.Seed}
 	var linkErr error
-	if s.model.HasLinks() {
+	if s.model.HasLinks {
 		var ids []int
 		problem.Neighbours = func(id int) []int {
 			links, err := s.model.Links(id)
@@ -113,7 +112,7 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 					return err
 				}
 			}
-			return engine.Work(ctx, own.model, plan, hostOf(n))
+			return own.engine.Work(ctx, plan, hostOf(n))
 		},
 		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
 	}
@@ -137,6 +136,6 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 	return newResult(p.Options, result, stats), nil
 }
 
-func hostOf(n *node.Node) engine.Host {
-	return engine.Host{Node: n.ID(), Cores: n.Cores(), Switch: n.Switch(), Report: n.Report, Stop: n.Stopping()}
+func hostOf(n *node.Node) job.Host {
+	return job.Host{Node: n.ID(), Cores: n.Cores(), Switch: n.Switch(), Report: n.Report, Stop: n.Stopping()}
 }

@@ -14,8 +14,9 @@ import (
 
 // Simulation is a checked model, ready to run any number of times.
 type Simulation struct {
-	model *engine.Model
-	audit job.Audit
+	engine job.Engine
+	model  *job.Model // the engine's
+	audit  job.Audit
 }
 
 // New checks a model.
@@ -24,7 +25,7 @@ func New[S, E any](model sim.Model[S, E]) (*Simulation, error) {
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	return &Simulation{model: bound}, nil
+	return &Simulation{engine: bound, model: bound.Model()}, nil
 }
 
 // Run is New followed by [Simulation.Run].

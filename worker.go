@@ -11,7 +11,6 @@ import (
 
 	"github.com/tramsim/tram/internal/errand"
 	"github.com/tramsim/tram/node"
-	"github.com/tramsim/tram/sync/engine"
 )
 
 // orders is what the monitor gives each worker process.
@@ -61,7 +60,7 @@ func work(ctx context.Context, n *node.Node, build func([]byte) (*Simulation, er
 	if o.Leases {
 		err = s.workLeases(ctx, n, o.Plan)
 	} else {
-		err = engine.Work(ctx, s.model, o.Plan, host)
+		err = s.engine.Work(ctx, o.Plan, host)
 	}
 	if err != nil || !o.Profile {
 		return err

@@ -75,7 +75,7 @@ func room(dir string) string { return strings.Split(dir, "/")[0] }
 var _ = Describe("The house", func() {
 	It("has imports that run down the table, also by way of internal/", func() {
 		mayImport := map[string][]string{
-			".": {"sync", "node", "mapping", "sim", "topologies"}, "tramtest": {".", "sim"},
+			".": {"sync", "node", "channel", "mapping", "sim", "topologies"}, "tramtest": {".", "sim"},
 			"sync": {"channel", "sim"}, "node": {"channel", "router", "topologies"}, "channel": {"router"}, "router": {"topologies"},
 			"mapping": {"topologies"}, "torusnet": {"sim", "topologies"}, "models": {"sim", "topologies"}, "sim": {}, "topologies": {},
 		}

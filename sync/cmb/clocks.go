@@ -10,8 +10,8 @@ import (
 // maxAllToAll bounds the memory of the clocks, one for each pair of LPs, at about 2 GiB.
 const maxAllToAll = 2048
 
-// CheckClocks refuses a plan in which [Drive] would keep too many clocks.
-func CheckClocks(plan *core.Plan) error {
+// checkClocks refuses a plan in which the loop would keep too many clocks.
+func checkClocks(plan *core.Plan) error {
 	if plan.Everywhere == calendar.Never || len(plan.Parent) <= maxAllToAll {
 		return nil
 	}

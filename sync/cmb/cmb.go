@@ -6,7 +6,10 @@
 // so every batch carries its own promise. A null message is a promise alone: it
 // is sent only when the LP is about to block, and only if it advances a clock.
 //
-// Choose it by name through package tram.
+// The same loop with another remedy is the kernel ddr, which lets the LPs deadlock
+// and then recovers.
+//
+// It exports nothing: choose a kernel by name through package tram.
 package cmb
 
 import (
@@ -14,11 +17,13 @@ import (
 	"github.com/tramsim/tram/sync/internal/core"
 )
 
-// Run drives one LP.
-func Run(p *core.Process) { Drive(p, &avoidance{p: p}) }
+func init() {
+	core.Register("cmb", core.Kernel{Check: checkCycles, Drive: func(p *core.Process) { drive(p, &avoidance{p: p}) }})
+	core.Register("ddr", core.Kernel{Check: checkClocks, Drive: func(p *core.Process) { drive(p, &recovery{p: p, leap: p.Safe()}) }})
+}
 
-// A Remedy is what keeps LPs that wait for each other from waiting for ever.
-type Remedy interface {
+// A remedy is what keeps LPs that wait for each other from waiting for ever.
+type remedy interface {
 	// Leap is a stamp up to which every LP may run, whatever its clocks say.
 	Leap() core.Stamp
 	// Stepped follows each turn of the loop. An LP is stuck if it has run its last
@@ -28,8 +33,8 @@ type Remedy interface {
 	Block(outputs []*core.Peer, floor core.Stamp)
 }
 
-// Drive is the conservative loop.
-func Drive(p *core.Process, remedy Remedy) {
+// drive is the conservative loop.
+func drive(p *core.Process, r remedy) {
 	inputs, outputs := p.Neighbours()
 	leash := core.NewLeash(p)
 	horizon := func() core.Stamp {
@@ -37,7 +42,7 @@ func Drive(p *core.Process, remedy Remedy) {
 		for _, in := range inputs {
 			clock = calendar.Min(clock, in.Clock)
 		}
-		return calendar.Min(calendar.Max(clock, remedy.Leap()), p.Until())
+		return calendar.Min(calendar.Max(clock, r.Leap()), p.Until())
 	}
 	for next := p.Next(); p.Running(); {
 		safe, ran := horizon(), 0
@@ -50,7 +55,7 @@ func Drive(p *core.Process, remedy Remedy) {
 		if leash.Pay(ran, floor); ran >= core.Slice {
 			p.Poll() // an LP that never blocks must still let its node route
 		}
-		remedy.Stepped(ran, leash.Taut() || !floor.Before(p.Until()))
+		r.Stepped(ran, leash.Taut() || !floor.Before(p.Until()))
 		for _, out := range outputs {
 			if out.Pending() {
 				p.Promise(out, p.Earliest(out, floor))
@@ -59,7 +64,7 @@ func Drive(p *core.Process, remedy Remedy) {
 		p.Flush()
 		p.Receive()
 		if next = p.Next(); horizon() == safe && (leash.Taut() || !next.Before(safe)) && p.Running() {
-			remedy.Block(outputs, floor)
+			r.Block(outputs, floor)
 			p.Receive()
 			next = p.Next()
 		}

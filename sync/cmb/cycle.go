@@ -8,10 +8,10 @@ import (
 	"github.com/tramsim/tram/sync/internal/core"
 )
 
-// Check refuses a plan with a cycle of zero lookahead between LPs, round which
+// checkCycles refuses a plan with a cycle of zero lookahead between LPs, round which
 // null messages would advance no clock's time.
-func Check(plan *core.Plan) error {
-	if err := CheckClocks(plan); err != nil {
+func checkCycles(plan *core.Plan) error {
+	if err := checkClocks(plan); err != nil {
 		return err
 	}
 	cycle := zeroCycle(plan)

@@ -1,78 +1,74 @@
-// Package engine joins the kernels to package tram, which cannot reach into
-// sync/internal itself. It is plumbing with no promise of stability: use package
-// tram.
+// Package engine is the one door to the kernels, whose shared core only the
+// packages under sync/ can import. Programs have no need of it: use package tram.
 package engine
 
 import (
 	"context"
 	"fmt"
-	"slices"
 	"sync"
 
-	"github.com/vmihailenco/msgpack/v5"
-
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/tally"
+	"github.com/tramsim/tram/internal/wire"
 	"github.com/tramsim/tram/sim"
-	"github.com/tramsim/tram/sync/cmb"
-	"github.com/tramsim/tram/sync/ddr"
 	"github.com/tramsim/tram/sync/internal/core"
 	"github.com/tramsim/tram/sync/internal/lp"
-	"github.com/tramsim/tram/sync/seq"
-	"github.com/tramsim/tram/sync/sped"
-	"github.com/tramsim/tram/sync/stepped"
-	"github.com/tramsim/tram/sync/timewarp"
+
+	// Each of these registers its kernel.
+	_ "github.com/tramsim/tram/sync/cmb"
+	_ "github.com/tramsim/tram/sync/lease"
+	_ "github.com/tramsim/tram/sync/seq"
+	_ "github.com/tramsim/tram/sync/sped"
+	_ "github.com/tramsim/tram/sync/stepped"
+	_ "github.com/tramsim/tram/sync/timewarp"
 )
 
-type kernel struct {
-	name  string
-	run   core.Kernel
-	check func(*core.Plan) error // refuses what the kernel cannot run; may be nil
-}
-
-var kernels = []kernel{
-	{name: "seq", run: seq.Run},
-	{name: "sped", run: sped.Run},
-	{name: "cmb", run: cmb.Run, check: cmb.Check},
-	{name: "timewarp", run: timewarp.Run},
-	{name: "stepped", run: stepped.Run},
-	{name: "ddr", run: ddr.Run, check: cmb.CheckClocks},
-	{name: "lease"}, // it has no loop for an LP to run; see Monitor.Master
-}
-
-// Kernels returns the kernels' names.
-func Kernels() (names []string) {
-	for _, k := range kernels {
-		names = append(names, k.name)
+// Bind checks a model, as tram.New does. Its first result is for package tram
+// alone: the type is internal, and its methods may change.
+func Bind[S, E any](m sim.Model[S, E]) (job.Engine, error) {
+	model, err := lp.Bind(m)
+	if err != nil {
+		return nil, err
 	}
-	return names
+	return engine{model}, nil
 }
 
-func find(name string) (kernel, error) {
-	i := slices.IndexFunc(kernels, func(k kernel) bool { return k.name == name })
-	if i < 0 {
-		return kernel{}, fmt.Errorf("there is no kernel %q", name)
-	}
-	return kernels[i], nil
+// See the note on inlining in sync/internal/lp.
+var _ = Bind[int, int]
+
+type engine struct{ model *lp.Model }
+
+func (e engine) Model() *job.Model { return &e.model.Model }
+
+func (e engine) WithLedger(ledger *tally.Plan) job.Engine {
+	model := *e.model
+	model.Ledger, model.Layout.Outputs = ledger, ledger.Shapes()
+	return engine{&model}
 }
 
-// Model is a checked model.
-type Model = lp.Model
-
-// Bind checks a model and hides its types.
-func Bind[S, E any](m sim.Model[S, E]) (*Model, error) { return lp.Bind(m) }
-
-// Host is the node that LPs run on.
-type Host = core.Host
-
-// Work runs the LPs of one node, given what Monitor.Input returned.
-func Work(ctx context.Context, model *Model, input []byte, host Host) error {
+// readPlan decodes what the monitor has sent to a node.
+func (e engine) readPlan(input []byte) (*core.Plan, core.Kernel, error) {
 	plan := new(core.Plan)
-	if err := msgpack.Unmarshal(input, plan); err != nil {
-		return fmt.Errorf("reading the plan of the run: %w", err)
+	if err := wire.Unmarshal(input, plan); err != nil {
+		return nil, core.Kernel{}, fmt.Errorf("reading the plan of the run: %w", err)
 	}
-	if plan.Placement != nil && len(plan.Placement) != model.Entities {
-		return fmt.Errorf("the model has %d entities here and %d in the monitor", model.Entities, len(plan.Placement))
+	if plan.Population != e.model.Entities {
+		return nil, core.Kernel{}, fmt.Errorf("the model has %d entities here and %d in the monitor", e.model.Entities, plan.Population)
 	}
-	k, err := find(plan.Kernel)
+	kernel, err := core.Find(plan.Kernel)
+	return plan, kernel, err
+}
+
+func (e engine) Hire(input []byte) (job.Worker, error) {
+	plan, kernel, err := e.readPlan(input)
+	if err != nil {
+		return nil, err
+	}
+	return kernel.NewWorker(e.model, plan), nil
+}
+
+func (e engine) Work(ctx context.Context, input []byte, host job.Host) error {
+	plan, kernel, err := e.readPlan(input)
 	if err != nil {
 		return err
 	}
@@ -89,12 +85,9 @@ func Work(ctx context.Context, model *Model, input []byte, host Host) error {
 					cancel(err)
 				}
 			}()
-			err = core.Run(ctx, model, layout, self, host, k.run)
+			err = core.Run(ctx, e.model, layout, self, host, kernel.Drive)
 		})
 	}
 	running.Wait()
 	return context.Cause(ctx)
 }
-
-// See the note on inlining in sync/internal/lp.
-var _ = Bind[int, int]

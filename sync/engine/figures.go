@@ -5,10 +5,11 @@ import (
 
 	"github.com/tramsim/tram/internal/tally"
 	"github.com/tramsim/tram/sim"
+	"github.com/tramsim/tram/sync/internal/lp"
 )
 
 // figures turns a run's sums into the model's results.
-func figures(model *Model, sums tally.Sums, end int64) (all []sim.Figure, err error) {
+func figures(model *lp.Model, sums tally.Sums, end int64) (all []sim.Figure, err error) {
 	if model.Report == nil {
 		return plainFigures(model.Ledger, sums), nil
 	}
@@ -29,7 +30,7 @@ func figures(model *Model, sums tally.Sums, end int64) (all []sim.Figure, err er
 }
 
 // ending asks the model whether it stopped the run itself.
-func ending(model *Model, sums tally.Sums, end int64) (e sim.Ending, err error) {
+func ending(model *lp.Model, sums tally.Sums, end int64) (e sim.Ending, err error) {
 	if model.Ending == nil {
 		return e, nil
 	}

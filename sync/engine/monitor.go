@@ -11,12 +11,13 @@ import (
 	"github.com/tramsim/tram/internal/pack"
 	"github.com/tramsim/tram/internal/tally"
 	"github.com/tramsim/tram/sync/internal/core"
+	"github.com/tramsim/tram/sync/internal/lp"
 )
 
-// Monitor is the starting process's side of a run: it plans the run, and puts
-// the LPs' reports together.
-type Monitor struct {
-	model    *Model
+// monitor puts the LPs' reports together.
+type monitor struct {
+	kernel   core.Kernel
+	model    *lp.Model
 	plan     *core.Plan
 	hooks    job.Hooks
 	open     []*assembly // snapshots, oldest first
@@ -29,21 +30,21 @@ type Monitor struct {
 	now      int64
 }
 
-// NewMonitor plans a run, or tells why the model cannot be run so.
-func NewMonitor(model *Model, s job.Settings, hooks job.Hooks) (*Monitor, error) {
-	k, err := find(s.Kernel)
+func (e engine) Plan(s job.Settings, hooks job.Hooks) (job.Monitor, error) {
+	model := e.model
+	kernel, err := core.Find(s.Kernel)
 	if err != nil {
 		return nil, err
 	}
 	plan, err := core.NewPlan(model, s)
-	if err == nil && k.check != nil {
-		err = k.check(plan)
+	if err == nil && kernel.Check != nil {
+		err = kernel.Check(plan)
 	}
 	if err != nil {
 		return nil, err
 	}
 	lps := len(plan.Parent)
-	m := &Monitor{model: model, plan: plan, hooks: hooks, sums: model.Ledger.NewSums(), result: job.Result{LPs: make([]job.Work, lps)}}
+	m := &monitor{kernel: kernel, model: model, plan: plan, hooks: hooks, sums: model.Ledger.NewSums(), result: job.Result{LPs: make([]job.Work, lps)}}
 	from := m.from()
 	plan.Progress, plan.Cuts, plan.Entities, plan.Last = hooks.Progress != nil, hooks.Snapshot != nil, from.Entities, from.Last
 	plan.Surveys = hooks.Survey != nil
@@ -52,18 +53,19 @@ func NewMonitor(model *Model, s job.Settings, hooks job.Hooks) (*Monitor, error)
 	return m, nil
 }
 
-func (m *Monitor) fits(s tally.Sums) bool {
+func (m *monitor) fits(s tally.Sums) bool {
 	return len(s.Counters) == len(m.sums.Counters) && len(s.Histograms) == len(m.sums.Histograms)
 }
 
-// Lookahead is the least lookahead between two LPs.
-func (m *Monitor) Lookahead() int64 { return m.plan.Lookahead }
+func (m *monitor) Lookahead() int64 { return m.plan.Lookahead }
 
-// Input is what each node must pass to Work.
-func (m *Monitor) Input() ([]byte, error) { return msgpack.Marshal(m.plan) }
+func (m *monitor) Input() ([]byte, error) { return msgpack.Marshal(m.plan) }
 
-// Receive takes in a report from a node.
-func (m *Monitor) Receive(msg []byte) error {
+func (m *monitor) Master(send func(worker int, msg []byte)) (job.Master, error) {
+	return m.kernel.NewMaster(m.model, m.plan, m.take, send)
+}
+
+func (m *monitor) Receive(msg []byte) error {
 	var r core.Report
 	if err := msgpack.Unmarshal(msg, &r); err != nil {
 		return fmt.Errorf("a damaged report: %w", err)
@@ -71,7 +73,7 @@ func (m *Monitor) Receive(msg []byte) error {
 	return m.take(&r)
 }
 
-func (m *Monitor) take(r *core.Report) error {
+func (m *monitor) take(r *core.Report) error {
 	if int(r.LP) >= len(m.result.LPs) {
 		return fmt.Errorf("a report from LP %d, of %d", r.LP, len(m.result.LPs))
 	}
@@ -109,8 +111,7 @@ func (m *Monitor) take(r *core.Report) error {
 	return m.completeSnapshot()
 }
 
-// Result writes the last of the output and returns the result, or the earliest fault.
-func (m *Monitor) Result() (*job.Result, error) {
+func (m *monitor) Result() (*job.Result, error) {
 	if m.finished != len(m.result.LPs) {
 		return nil, fmt.Errorf("only %d of %d LPs reported their results", m.finished, len(m.result.LPs))
 	}

@@ -16,7 +16,7 @@ type assembly struct {
 
 // addPart takes in an LP's part of a snapshot. From the first part on, output is
 // held at the cut, so that the snapshot can say exactly which records precede it.
-func (m *Monitor) addPart(p *core.Part) error {
+func (m *monitor) addPart(p *core.Part) error {
 	i := p.Number - m.cuts
 	if i == len(m.open) {
 		base := m.from()
@@ -41,7 +41,7 @@ func (m *Monitor) addPart(p *core.Part) error {
 }
 
 // completeSnapshot hands over the oldest snapshot, if all its parts have come.
-func (m *Monitor) completeSnapshot() error {
+func (m *monitor) completeSnapshot() error {
 	if len(m.open) == 0 || m.open[0].parts < len(m.result.LPs) {
 		return nil
 	}
@@ -61,7 +61,7 @@ func (m *Monitor) completeSnapshot() error {
 }
 
 // from is the snapshot that the run starts from.
-func (m *Monitor) from() *snapshot.Snapshot {
+func (m *monitor) from() *snapshot.Snapshot {
 	if m.hooks.From == nil {
 		return &snapshot.Snapshot{Last: -1}
 	}

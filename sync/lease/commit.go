@@ -15,9 +15,7 @@ import (
 // The longest recent lease fades by one part in this many with each result.
 const fading = 32
 
-// Receive takes a worker's answer. It commits the whole, unless the lease has been
-// issued again; then it drops the whole.
-func (m *Master) Receive(id int, msg []byte, now time.Time) error {
+func (m *master) Receive(id int, msg []byte, now time.Time) error {
 	var r result
 	if err := wire.Unmarshal(msg, &r); err != nil {
 		return fmt.Errorf("a damaged result of a lease: %w", err)
@@ -59,7 +57,7 @@ func (m *Master) Receive(id int, msg []byte, now time.Time) error {
 }
 
 // check comes before any change, so that none is ever half made.
-func (m *Master) check(l *lease, r *result) error {
+func (m *master) check(l *lease, r *result) error {
 	if l.task != probe && (len(r.Sums.Counters) != len(m.sums.Counters) || len(r.Sums.Histograms) != len(m.sums.Histograms)) {
 		return errors.New("the model's Ledger on a worker is not the same as in the master")
 	}
@@ -71,7 +69,7 @@ func (m *Master) check(l *lease, r *result) error {
 	return nil
 }
 
-func (m *Master) commit(l *lease, r *result, w *worker) error {
+func (m *master) commit(l *lease, r *result, w *hand) error {
 	u := l.unit
 	m.sums.Merge(r.Sums)
 	m.last, m.fault, u.digest = max(m.last, r.Last), job.Earlier(m.fault, r.Fault), r.Digest

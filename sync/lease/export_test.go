@@ -1,5 +1,7 @@
 package lease
 
+import "github.com/tramsim/tram/internal/job"
+
 // Shorten makes every lease end after its first batch of events, until restore is called.
 func Shorten() (restore func()) {
 	oldBytes, oldStride := leaseBytes, stride
@@ -8,4 +10,4 @@ func Shorten() (restore func()) {
 }
 
 // Cached is the number of units that the worker holds.
-func (w *Worker) Cached() int { return len(w.cache) }
+func Cached(w job.Worker) int { return len(w.(*worker).cache) }

@@ -4,7 +4,7 @@
 // that is safe, and takes the result whole or not at all. A worker holds nothing that
 // the master lacks, so any may come or go at any moment.
 //
-// Choose it by name through package tram.
+// It exports nothing: choose it by name through package tram.
 package lease
 
 import (
@@ -14,6 +14,8 @@ import (
 	"github.com/tramsim/tram/internal/tally"
 	"github.com/tramsim/tram/sync/internal/core"
 )
+
+func init() { core.Register("lease", core.Kernel{NewMaster: newMaster, NewWorker: newWorker}) }
 
 type stamp = core.Stamp
 

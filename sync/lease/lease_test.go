@@ -33,23 +33,23 @@ func must[T any](v T, err error) T {
 
 // A rig is a master whose workers, and whose clock, move only when a spec says.
 type rig struct {
-	*lease.Master
-	monitor *engine.Monitor
-	model   *engine.Model
+	job.Master
+	monitor job.Monitor
+	model   job.Engine
 	now     time.Time
-	workers map[int]*lease.Worker
+	workers map[int]job.Worker
 	held    map[int][]byte // the lease of each worker that has one
 	hired   int
 }
 
 // newRig makes a unit of each entity.
 func newRig[S, E any](m sim.Model[S, E], s job.Settings, hooks job.Hooks) *rig {
-	r := &rig{model: must(engine.Bind(m)), now: time.Unix(1, 0), workers: map[int]*lease.Worker{}, held: map[int][]byte{}}
+	r := &rig{model: must(engine.Bind(m)), now: time.Unix(1, 0), workers: map[int]job.Worker{}, held: map[int][]byte{}}
 	s.Kernel, s.Machine, s.LPsPerNode, hooks.Written = "lease", [][]int{nil}, m.Entities, new(int64)
 	for id := range int32(m.Entities) {
 		s.Placement = append(s.Placement, id)
 	}
-	r.monitor = must(engine.NewMonitor(r.model, s, hooks))
+	r.monitor = must(r.model.Plan(s, hooks))
 	r.Master = must(r.monitor.Master(func(worker int, msg []byte) {
 		Expect(r.held).NotTo(HaveKey(worker))
 		r.held[worker] = msg
@@ -64,7 +64,7 @@ func (r *rig) wait(d time.Duration) {
 
 func (r *rig) hire() int {
 	r.hired++
-	r.workers[r.hired] = must(lease.NewWorker(r.model, must(r.Input())))
+	r.workers[r.hired] = must(r.model.Hire(must(r.Input())))
 	r.Join(r.hired, fmt.Sprint(r.hired), r.now)
 	r.wait(0)
 	return r.hired
@@ -230,13 +230,13 @@ var _ = Describe("The master", func() {
 		for range 20 {
 			r.answer(old)
 		}
-		Expect(r.workers[old].Cached()).To(Equal(4))
+		Expect(lease.Cached(r.workers[old])).To(Equal(4))
 		newcomer := r.hire()
 		Expect(r.busy()).To(Equal([]int{old, newcomer}))
 		r.answer(newcomer)
 		r.answer(old)
 		r.answer(old)
-		Expect(r.workers[old].Cached()).To(BeNumerically("<", 4))
+		Expect(lease.Cached(r.workers[old])).To(BeNumerically("<", 4))
 	})
 
 	It("leaps over idle time", func() {

@@ -23,16 +23,15 @@ const (
 	ended
 )
 
-// Master holds a run. It has no goroutine, clock or connection of its own: its caller
-// tells it what happens and when, and then calls Step.
-type Master struct {
+// master holds a run.
+type master struct {
 	model  *lp.Model
 	layout *core.Layout
 	report func(*core.Report) error
 	send   func(worker int, msg []byte)
 
 	units   []*unit
-	workers []*worker // those present
+	workers []*hand // those present
 	serial  uint64
 	out     int           // units on lease
 	longest time.Duration // of recent leases
@@ -55,10 +54,8 @@ type Master struct {
 	account job.Leasing
 }
 
-// NewMaster sets up a run. It reports as the LPs of another kernel would, and send
-// must not wait for the worker.
-func NewMaster(model *lp.Model, plan *core.Plan, report func(*core.Report) error, send func(worker int, msg []byte)) (*Master, error) {
-	m := &Master{
+func newMaster(model *lp.Model, plan *core.Plan, report func(*core.Report) error, send func(worker int, msg []byte)) (job.Master, error) {
+	m := &master{
 		model: model, layout: core.NewLayout(plan), report: report, send: send,
 		until: stamp{At: plan.Until}, cut: calendar.End, sums: model.Ledger.NewSums(), last: plan.Last,
 	}
@@ -86,25 +83,19 @@ func NewMaster(model *lp.Model, plan *core.Plan, report func(*core.Report) error
 	return m, nil
 }
 
-// Input is what each worker must pass to NewWorker.
-func (m *Master) Input() ([]byte, error) {
+func (m *master) Input() ([]byte, error) {
 	plan := *m.layout.Plan
 	plan.Entities, plan.Edges = nil, nil
 	return marshal(&plan)
 }
 
-// Stop asks for the run to end at a snapshot, if it takes any.
-func (m *Master) Stop() { m.stop = m.layout.Cuts }
+func (m *master) Stop() { m.stop = m.layout.Cuts }
 
-// Done reports whether the run has ended, and every LP's outcome has been reported.
-func (m *Master) Done() bool { return m.phase == ended }
+func (m *master) Done() bool { return m.phase == ended }
 
-// Account tells how a run that is Done went.
-func (m *Master) Account() job.Leasing { return m.account }
+func (m *master) Account() job.Leasing { return m.account }
 
-// Step gives idle workers what work there is. It returns when to call it again if
-// nothing else happens, or zero for never.
-func (m *Master) Step(now time.Time) (again time.Time, err error) {
+func (m *master) Step(now time.Time) (again time.Time, err error) {
 	if m.phase == running && m.cut == calendar.End && m.fault == nil && m.cutIsDue(now) {
 		m.phase = draining
 	}
@@ -121,7 +112,7 @@ func (m *Master) Step(now time.Time) (again time.Time, err error) {
 	return again, nil
 }
 
-func (m *Master) cutIsDue(now time.Time) bool {
+func (m *master) cutIsDue(now time.Time) bool {
 	if m.stop || !m.layout.Cuts || m.layout.CutEvery == 0 {
 		return m.stop
 	}
@@ -132,7 +123,7 @@ func (m *Master) cutIsDue(now time.Time) bool {
 }
 
 // wants tells what the phase still needs of a unit that is not on lease.
-func (m *Master) wants(u *unit) (t task, horizon stamp, ok bool) {
+func (m *master) wants(u *unit) (t task, horizon stamp, ok bool) {
 	switch m.phase {
 	case opening:
 		return simulate, stamp{}, !u.opened
@@ -151,7 +142,7 @@ func (m *Master) wants(u *unit) (t task, horizon stamp, ok bool) {
 }
 
 // turn ends a phase.
-func (m *Master) turn(now time.Time) error {
+func (m *master) turn(now time.Time) error {
 	final := !m.gvt.Before(m.until)
 	switch m.phase {
 	case opening:
@@ -190,7 +181,7 @@ func (m *Master) turn(now time.Time) error {
 }
 
 // snapshot hands over the units as they are: their state is a snapshot's records.
-func (m *Master) snapshot(final bool) error {
+func (m *master) snapshot(final bool) error {
 	at := m.cut.At
 	if final {
 		at = m.layout.Until
@@ -206,7 +197,7 @@ func (m *Master) snapshot(final bool) error {
 }
 
 // sumsOf credits all sums to the first unit, as histograms are too large to keep apart.
-func (m *Master) sumsOf(u *unit) tally.Sums {
+func (m *master) sumsOf(u *unit) tally.Sums {
 	if u.id == 0 {
 		return m.sums
 	}
@@ -214,14 +205,14 @@ func (m *Master) sumsOf(u *unit) tally.Sums {
 }
 
 // end is the time at which the run ended, once it is known whether events are left.
-func (m *Master) end() int64 {
+func (m *master) end() int64 {
 	if m.pending || m.stopped {
 		return m.layout.Until
 	}
 	return m.last + 1
 }
 
-func (m *Master) finish(now time.Time) error {
+func (m *master) finish(now time.Time) error {
 	m.phase = ended
 	for _, w := range m.workers {
 		m.clockOut(w, now)

@@ -16,7 +16,8 @@ const (
 	longestDeadline  = 1000 * time.Hour
 )
 
-type worker struct {
+// A hand is a worker, as the master knows it.
+type hand struct {
 	id     int
 	shift  int // its place in the account
 	since  time.Time
@@ -35,24 +36,22 @@ type lease struct {
 	issued, due time.Time
 }
 
-// Join adds a worker that is ready for a lease.
-func (m *Master) Join(id int, name string, now time.Time) {
+func (m *master) Join(id int, name string, now time.Time) {
 	if m.began.IsZero() {
 		m.began = now
 	}
-	m.workers = append(m.workers, &worker{id: id, shift: len(m.account.Workers), since: now})
+	m.workers = append(m.workers, &hand{id: id, shift: len(m.account.Workers), since: now})
 	m.account.Workers = append(m.account.Workers, job.Shift{Name: name})
 }
 
-// Leave takes a worker's lease back, and forgets its cache. It need not have joined.
-func (m *Master) Leave(id int, now time.Time) {
+func (m *master) Leave(id int, now time.Time) {
 	w := m.find(id)
 	if w == nil {
 		return
 	}
 	m.clockOut(w, now)
 	m.account.Workers[w.shift].Lost = true
-	m.workers = slices.DeleteFunc(m.workers, func(other *worker) bool { return other == w })
+	m.workers = slices.DeleteFunc(m.workers, func(other *hand) bool { return other == w })
 	if l := w.lease; l != nil && l.unit.lease == l {
 		l.unit.lease, l.unit.dropped = nil, true
 		m.out--
@@ -64,22 +63,22 @@ func (m *Master) Leave(id int, now time.Time) {
 	}
 }
 
-func (m *Master) find(id int) *worker {
-	if i := slices.IndexFunc(m.workers, func(w *worker) bool { return w.id == id }); i >= 0 {
+func (m *master) find(id int) *hand {
+	if i := slices.IndexFunc(m.workers, func(w *hand) bool { return w.id == id }); i >= 0 {
 		return m.workers[i]
 	}
 	return nil
 }
 
 // clockOut counts as idle all of a worker's time that no result accounts for.
-func (m *Master) clockOut(w *worker, now time.Time) {
+func (m *master) clockOut(w *hand, now time.Time) {
 	s := &m.account.Workers[w.shift]
 	s.Idle = max(now.Sub(w.since)-s.Fetch-s.Simulate-s.Return, 0)
 }
 
 // ready returns the leases that could be issued now. One that is overdue stays good
 // until another worker is free to take it.
-func (m *Master) ready(now time.Time) (ready []lease) {
+func (m *master) ready(now time.Time) (ready []lease) {
 	for _, u := range m.units {
 		if l := u.lease; l == nil {
 			if t, horizon, ok := m.wants(u); ok {
@@ -94,7 +93,7 @@ func (m *Master) ready(now time.Time) (ready []lease) {
 
 // deal first lets each idle worker have a unit that it holds, and then gives the
 // others what is left, so that none waits for a unit of its own.
-func (m *Master) deal(ready []lease, now time.Time) error {
+func (m *master) deal(ready []lease, now time.Time) error {
 	for _, cachedOnly := range []bool{true, false} {
 		for _, w := range m.workers {
 			best := -1
@@ -123,7 +122,7 @@ func (u *unit) moreUrgent(other *unit) bool {
 	return u.next.Before(other.next)
 }
 
-func (m *Master) issue(l lease, w *worker, now time.Time) error {
+func (m *master) issue(l lease, w *hand, now time.Time) error {
 	u := l.unit
 	if u.lease != nil || u.dropped {
 		m.account.Reissued++
@@ -159,7 +158,7 @@ func (m *Master) issue(l lease, w *worker, now time.Time) error {
 	return nil
 }
 
-func (m *Master) deadline(u *unit) time.Duration {
+func (m *master) deadline(u *unit) time.Duration {
 	d := m.layout.Tuning.Deadline
 	if d == 0 {
 		d = max(shortestDeadline, deadlineMargin*max(m.longest, u.took))
@@ -171,7 +170,7 @@ func (m *Master) deadline(u *unit) time.Duration {
 }
 
 // nextDeadline leaves out those that have passed: they wait for a free worker.
-func (m *Master) nextDeadline(now time.Time) (next time.Time) {
+func (m *master) nextDeadline(now time.Time) (next time.Time) {
 	for _, w := range m.workers {
 		if l := w.lease; l != nil && l.unit.lease == l && l.due.After(now) && (next.IsZero() || l.due.Before(next)) {
 			next = l.due

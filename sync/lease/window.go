@@ -33,7 +33,7 @@ type unit struct {
 	starts [lead]stamp // of its last leases, oldest first
 
 	version uint64        // the serial of the lease that made state
-	holder  *worker       // who has that version cached, if anyone
+	holder  *hand         // who has that version cached, if anyone
 	lease   *lease        // the one whose result will count
 	lapses  int           // deadlines missed since the last commit
 	dropped bool          // its last lease was lost with its worker
@@ -46,7 +46,7 @@ type unit struct {
 
 // survey finds the earliest event anywhere. Events that workers have made and not
 // returned are later than their causes, which the master still holds.
-func (m *Master) survey() {
+func (m *master) survey() {
 	m.gvt = calendar.End
 	for _, u := range m.units {
 		m.gvt = calendar.Min(m.gvt, u.next)
@@ -60,7 +60,7 @@ func (m *Master) survey() {
 
 // window returns the end of a unit's next window, and whether that has events and is
 // safe. The unit with the earliest event always has such a window, until the limit.
-func (m *Master) window(u *unit) (end stamp, ok bool) {
+func (m *master) window(u *unit) (end stamp, ok bool) {
 	end = calendar.Min(calendar.Max(u.clock, m.floor).Plus(u.width), m.limit())
 	if !u.next.Before(end) || m.gvt.Before(u.starts[0]) || m.gvt.Plus(m.layout.Everywhere).Before(end) {
 		return end, false
@@ -74,7 +74,7 @@ func (m *Master) window(u *unit) (end stamp, ok bool) {
 }
 
 // limit is the stamp from which no event is to run for now.
-func (m *Master) limit() stamp { return calendar.Min(m.until, m.cut) }
+func (m *master) limit() stamp { return calendar.Min(m.until, m.cut) }
 
 // after is how far a run must go to be sure that no fault is earlier than f.
 func after(f *job.Fault) stamp {

@@ -29,8 +29,8 @@ var (
 	stride     = 32 // events between looks at the clock
 )
 
-// A Worker runs leases, one at a time.
-type Worker struct {
+// A worker runs leases, one at a time.
+type worker struct {
 	model  *lp.Model
 	layout *core.Layout
 	cache  map[uint32]*copyOf
@@ -49,20 +49,11 @@ type copyOf struct {
 	packing time.Duration
 }
 
-// NewWorker takes what Master.Input returned.
-func NewWorker(model *lp.Model, input []byte) (*Worker, error) {
-	plan := new(core.Plan)
-	if err := wire.Unmarshal(input, plan); err != nil {
-		return nil, fmt.Errorf("reading the plan of the run: %w", err)
-	}
-	if plan.Placement != nil && len(plan.Placement) != model.Entities {
-		return nil, fmt.Errorf("the model has %d entities here and %d in the master", model.Entities, len(plan.Placement))
-	}
-	return &Worker{model: model, layout: core.NewLayout(plan), cache: map[uint32]*copyOf{}, parcels: map[uint32]int{}}, nil
+func newWorker(model *lp.Model, plan *core.Plan) job.Worker {
+	return &worker{model: model, layout: core.NewLayout(plan), cache: map[uint32]*copyOf{}, parcels: map[uint32]int{}}
 }
 
-// Do runs a lease, and returns the answer for Master.Receive.
-func (w *Worker) Do(ctx context.Context, msg []byte) ([]byte, error) {
+func (w *worker) Do(ctx context.Context, msg []byte) ([]byte, error) {
 	began := time.Now()
 	var o order
 	if err := wire.Unmarshal(msg, &o); err != nil {
@@ -110,7 +101,7 @@ func (w *Worker) Do(ctx context.Context, msg []byte) ([]byte, error) {
 }
 
 // fetch takes a unit out of the cache or builds it, and gives it its events.
-func (w *Worker) fetch(o *order) (u *copyOf, err error) {
+func (w *worker) fetch(o *order) (u *copyOf, err error) {
 	if int(o.Unit) >= len(w.layout.Parent) {
 		return nil, fmt.Errorf("a lease of unit %d, of %d", o.Unit, len(w.layout.Parent))
 	}
@@ -130,7 +121,7 @@ func (w *Worker) fetch(o *order) (u *copyOf, err error) {
 	return u, err
 }
 
-func (w *Worker) build(o *order) (_ *copyOf, err error) {
+func (w *worker) build(o *order) (_ *copyOf, err error) {
 	u, config := new(copyOf), w.layout.Config(o.Unit)
 	config.Work, config.Outbox = &u.work, w.parcelFor
 	if u.LP, err = w.model.New(config); err != nil {
@@ -147,7 +138,7 @@ func (w *Worker) build(o *order) (_ *copyOf, err error) {
 	return u, u.Import(func(id uint32) []byte { return records[id] })
 }
 
-func (w *Worker) parcelFor(to uint32, at stamp) *[]byte {
+func (w *worker) parcelFor(to uint32, at stamp) *[]byte {
 	i, ok := w.parcels[to]
 	if !ok {
 		i, w.parcels[to] = len(w.outbox), len(w.outbox)
@@ -159,7 +150,7 @@ func (w *Worker) parcelFor(to uint32, at stamp) *[]byte {
 	return &p.Events
 }
 
-func (w *Worker) simulate(ctx context.Context, u *copyOf, horizon stamp) error {
+func (w *worker) simulate(ctx context.Context, u *copyOf, horizon stamp) error {
 	start, stint := time.Now(), max(shortestStint, stintPerPack*u.packing)
 	for more := true; more && ctx.Err() == nil; {
 		if f := u.Fault(); f != nil {
@@ -175,7 +166,7 @@ func (w *Worker) simulate(ctx context.Context, u *copyOf, horizon stamp) error {
 }
 
 // made is the size of the lease's output and of its events for others.
-func (w *Worker) made(u *copyOf) int {
+func (w *worker) made(u *copyOf) int {
 	size := u.OutputSize()
 	for i := range w.outbox {
 		size += len(w.outbox[i].Events)

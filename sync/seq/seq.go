@@ -2,10 +2,11 @@
 // It shares its calendar and its event loop with the parallel kernels, so a
 // speed-up over it measures synchronization and nothing else.
 //
-// Choose it by name through package tram.
+// It exports nothing: choose it by name through package tram.
 package seq
 
 import "github.com/tramsim/tram/sync/internal/core"
 
-// Run drives the LP.
-func Run(p *core.Process) { p.ExecuteAll(p.Until()) }
+func init() { core.Register("seq", core.Kernel{Drive: drive}) }
+
+func drive(p *core.Process) { p.ExecuteAll(p.Until()) }

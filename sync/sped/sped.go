@@ -6,7 +6,7 @@
 // so each runs that far on its own. Where the lookahead is zero, the window is
 // one timestamp and one zero-delay depth.
 //
-// Choose it by name through package tram.
+// It exports nothing: choose it by name through package tram.
 package sped
 
 import (
@@ -14,8 +14,9 @@ import (
 	"github.com/tramsim/tram/sync/internal/core"
 )
 
-// Run drives one LP.
-func Run(p *core.Process) {
+func init() { core.Register("sped", core.Kernel{Drive: drive}) }
+
+func drive(p *core.Process) {
 	leash := core.NewLeash(p) // for a window so long that it would never end
 	for p.Running() {
 		leash.Execute(window(p))

@@ -2,7 +2,7 @@
 // 1995, §4.5). Its clock advances by a fixed step, whether or not anything is
 // due, where an event-driven kernel jumps to the next event.
 //
-// Choose it by name through package tram.
+// It exports nothing: choose it by name through package tram.
 package stepped
 
 import (
@@ -19,8 +19,9 @@ const (
 	longestVigil = 1 << 12
 )
 
-// Run drives the LP.
-func Run(p *core.Process) {
+func init() { core.Register("stepped", core.Kernel{Drive: drive}) }
+
+func drive(p *core.Process) {
 	step, empty := max(p.Unit()/stepsPerUnit, 1), 0
 	for clock := (core.Stamp{At: p.GVT().At}); clock.Before(p.Until()) && p.Next() != calendar.End && p.Running(); p.Work.Steps++ {
 		clock = clock.Plus(step)

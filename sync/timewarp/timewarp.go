@@ -1,5 +1,5 @@
 // Package timewarp is Jefferson's optimistic kernel ("Virtual Time", 1985), with
-// aggressive cancellation and a moving window.
+// a moving window. The kinds of cancellation and of state saving are in the LP.
 //
 // An LP does not wait to learn that an event is safe. It saves the entity, runs
 // the event, and if a straggler or an anti-message proves it wrong, rolls that
@@ -8,7 +8,7 @@
 // without saving, so the cost of optimism falls on the LPs that are ahead and
 // have time to spare, never on the one that the rest are waiting for.
 //
-// Choose it by name through package tram.
+// It exports nothing: choose it by name through package tram.
 package timewarp
 
 import (
@@ -23,8 +23,9 @@ const (
 	batch  = 2048
 )
 
-// Run drives one LP.
-func Run(p *core.Process) {
+func init() { core.Register("timewarp", core.Kernel{Drive: drive}) }
+
+func drive(p *core.Process) {
 	window, leash := newWindow(p), core.NewLeash(p)
 	unsent := 0
 	for p.Running() {

@@ -14,8 +14,9 @@ import (
 // works it out once.
 type Plan struct {
 	job.Settings
-	Progress bool // LP 0 reports its time even if there is no output
-	Surveys  bool // the LPs report on their work and traffic
+	Population int  // of entities, which a node checks against its own model
+	Progress   bool // LP 0 reports its time even if there is no output
+	Surveys    bool // the LPs report on their work and traffic
 
 	// Cuts says that the monitor takes snapshots. The run starts from the one that
 	// Entities and Last are of, unless Entities is nil.
@@ -41,7 +42,7 @@ type Edge struct {
 
 // NewPlan works out the plan of a run.
 func NewPlan(model *lp.Model, s job.Settings) (*Plan, error) {
-	p := &Plan{Settings: s, Everywhere: calendar.Never, Lookahead: calendar.Never, Parent: tree(s.Machine, s.LPsPerNode)}
+	p := &Plan{Settings: s, Population: model.Entities, Everywhere: calendar.Never, Lookahead: calendar.Never, Parent: tree(s.Machine, s.LPsPerNode)}
 	p.Machine = nil // the tree is all that the nodes need of it
 	if len(p.Parent) == 1 {
 		p.Placement = nil
@@ -51,7 +52,7 @@ func NewPlan(model *lp.Model, s job.Settings) (*Plan, error) {
 		p.Everywhere, p.Lookahead = model.Everywhere, model.Everywhere
 	}
 	edges := map[[2]int32]Edge{}
-	for id := 0; id < model.Entities && model.HasLinks(); id++ {
+	for id := 0; id < model.Entities && model.HasLinks; id++ {
 		links, err := model.Links(id)
 		if err != nil {
 			return nil, err

@@ -7,7 +7,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/tramsim/tram/channel"
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/sync/internal/calendar"
@@ -19,10 +18,6 @@ type Stamp = calendar.Stamp
 
 // Slice is how many events an LP runs before it looks up from its work.
 const Slice = 1 << 14
-
-// A Kernel drives one LP for as long as it is Running. It starts with the first
-// round of the reduction settled.
-type Kernel func(p *Process)
 
 // Process is an LP as its kernel sees it. Its methods return no errors: after a
 // failure they do nothing, and Running is false.
@@ -50,17 +45,8 @@ type Process struct {
 	surveyor *surveyor // nil unless entities may migrate
 }
 
-// Host is the node that LPs run on.
-type Host struct {
-	Node   int
-	Cores  float64 // its share of the computer
-	Switch *channel.Switch
-	Report func([]byte) error // to the monitor
-	Stop   <-chan struct{}    // closed when the monitor wants the run to end at a cut
-}
-
 // Run builds LP number self, runs it under a kernel and reports the outcome.
-func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host Host, kernel Kernel) error {
+func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host job.Host, drive func(*Process)) error {
 	p := &Process{ctx: ctx, self: self, unit: model.Unit, layout: layout, until: Stamp{At: layout.Until}, cut: cut{stopper: host.Stop}}
 	p.Crowded = float64(layout.LPsPerNode) > host.Cores && !layout.SlowLinks
 	p.mail.open(host.Switch.Port(layout.address(self).Port))
@@ -91,7 +77,7 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 	p.startSurveys()
 	for more := true; more; more = p.takeCut() {
 		for p.Running() {
-			if kernel(p); p.Running() { // a sequential kernel joins no round
+			if drive(p); p.Running() { // a sequential kernel joins no round
 				p.Join()
 				p.Settle()
 			}

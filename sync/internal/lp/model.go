@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/pack"
 	"github.com/tramsim/tram/internal/snapshot"
 	"github.com/tramsim/tram/internal/tally"
@@ -14,34 +15,20 @@ import (
 // Limits on a model. The second must fit the depth in a key and the count in
 // Vitals.Burst.
 const (
-	MaxEntities       = 1 << 24
+	maxEntities       = 1 << 24
 	maxZeroDelayLimit = 1_000_000
 )
 
 // Model is a checked sim.Model with its types hidden, which keeps the kernels
 // free of type parameters.
 type Model struct {
-	Entities int
-	Shape    []int
-	Unit     int64
-	Ledger   *tally.Plan
-	Report   func(*sim.Totals) []sim.Figure
-	Ending   func(*sim.Totals) sim.Ending
-
-	// Everywhere is the lookahead between any two entities, or sim.Never if the
-	// model is not all-to-all.
-	Everywhere int64
-
-	// Promises says that the model has a Promise function.
-	Promises bool
-
-	// Layout is what its snapshots depend on.
-	Layout snapshot.Layout
+	job.Model
+	Report func(*sim.Totals) []sim.Figure
+	Ending func(*sim.Totals) sim.Ending
 
 	// New builds one LP.
 	New func(Config) (LP, error)
 
-	links          func(sim.ID) []sim.Link
 	zeroDelayLimit uint32
 }
 
@@ -58,10 +45,11 @@ func Bind[S, E any](m sim.Model[S, E]) (*Model, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the model's event: %w", err)
 	}
-	bound := &Model{
-		Entities: m.Entities, Shape: m.Shape, Unit: max(int64(m.Unit), 1), Report: m.Report, Ending: m.Ending, links: m.Links, Promises: m.Promise != nil,
-		Ledger: (*tally.Plan)(m.Ledger), Everywhere: int64(sim.Never), zeroDelayLimit: uint32(m.ZeroDelayLimit),
-	}
+	bound := &Model{Report: m.Report, Ending: m.Ending, zeroDelayLimit: uint32(m.ZeroDelayLimit), Model: job.Model{
+		Entities: m.Entities, Shape: m.Shape, Unit: max(int64(m.Unit), 1), Ledger: (*tally.Plan)(m.Ledger), Promises: m.Promise != nil,
+		Everywhere: int64(sim.Never), HasLinks: m.Links != nil,
+		Links: func(id int) ([]sim.Link, error) { return checkedLinks(m.Links, id, m.Entities) },
+	}}
 	if m.AllToAll {
 		bound.Everywhere = int64(min(m.Lookahead, sim.Never-1))
 	}
@@ -103,8 +91,8 @@ type entity[S any] struct {
 
 func check[S, E any](m sim.Model[S, E]) error {
 	switch {
-	case m.Entities < 1 || m.Entities > MaxEntities:
-		return fmt.Errorf("the model has %d entities; it needs from 1 to %d", m.Entities, MaxEntities)
+	case m.Entities < 1 || m.Entities > maxEntities:
+		return fmt.Errorf("the model has %d entities; it needs from 1 to %d", m.Entities, maxEntities)
 	case m.Handle == nil:
 		return errors.New("the model has no Handle function")
 	case m.Unit < 0:
@@ -118,7 +106,7 @@ func check[S, E any](m sim.Model[S, E]) error {
 	}
 	size := 1
 	for _, side := range m.Shape {
-		size = min(size*min(max(side, 0), MaxEntities+1), MaxEntities+1)
+		size = min(size*min(max(side, 0), maxEntities+1), maxEntities+1)
 	}
 	if len(m.Shape) > 0 && size != m.Entities {
 		return fmt.Errorf("the model's Shape %v does not hold its %d entities", m.Shape, m.Entities)
@@ -126,12 +114,8 @@ func check[S, E any](m sim.Model[S, E]) error {
 	return nil
 }
 
-// HasLinks reports whether the model lists links entity by entity.
-func (m *Model) HasLinks() bool { return m.links != nil }
-
-// Links returns an entity's declared links, checked.
-func (m *Model) Links(id int) (links []sim.Link, err error) {
-	if m.links == nil {
+func checkedLinks(declared func(sim.ID) []sim.Link, id, entities int) (links []sim.Link, err error) {
+	if declared == nil {
 		return nil, nil
 	}
 	defer func() {
@@ -139,10 +123,10 @@ func (m *Model) Links(id int) (links []sim.Link, err error) {
 			err = fmt.Errorf("the model's Links function, for entity %d: %s", id, describePanic(r))
 		}
 	}()
-	links = m.links(sim.ID(id))
+	links = declared(sim.ID(id))
 	for _, l := range links {
-		if l.To < 0 || int(l.To) >= m.Entities {
-			return nil, fmt.Errorf("entity %d declares a link to entity %d, but entities run from 0 to %d", id, l.To, m.Entities-1)
+		if l.To < 0 || int(l.To) >= entities {
+			return nil, fmt.Errorf("entity %d declares a link to entity %d, but entities run from 0 to %d", id, l.To, entities-1)
 		}
 		if l.Lookahead < 0 || l.Lookahead >= sim.Never {
 			return nil, fmt.Errorf("entity %d declares a link to entity %d with the impossible lookahead %d", id, l.To, l.Lookahead)
