@@ -18,11 +18,21 @@ const (
 )
 
 func readFile(path string, p Problem) ([]int32, error) {
-	text, err := textfile.Read(path)
+	name := textfile.Name(path)
+	text, err := textfile.ReadTable(path, sizeLimit(p.Entities), func(head []byte) error {
+		_, err := readTable(name, head, p)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	return readTable(textfile.Name(path), text, p)
+	return readTable(name, text, p)
+}
+
+// sizeLimit is 32 MiB, and room for a row of the longest name for each entity, up to 1 GiB.
+func sizeLimit(entities int) int {
+	const rowsInMiB = 1 << 11
+	return min(32+entities/rowsInMiB, 1024) << 20
 }
 
 func readTable(name string, text []byte, p Problem) ([]int32, error) {

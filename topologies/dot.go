@@ -69,8 +69,8 @@ func prepareDOT(text []byte) (string, error) {
 		case size == 0:
 			return "", errorAt(line, "a string or comment is not closed")
 		case rest[0] == '{':
-			if depth++; depth > maxNesting {
-				return "", atLine(line, errNesting)
+			if depth++; depth > limits.Nesting {
+				return "", atLine(line, limits.ErrNesting)
 			}
 		case rest[0] == '}':
 			depth--

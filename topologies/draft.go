@@ -8,26 +8,20 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/tramsim/tram/internal/textfile"
 )
 
-// A lineError is a mistake at a known line of a file.
-type lineError struct {
-	line int
-	err  error
-}
-
-func (e *lineError) Error() string { return fmt.Sprintf("%d: %v", e.line, e.err) }
-func (e *lineError) Unwrap() error { return e.err }
-
+// atLine blames a line. readText adds the name of the file.
 func atLine(line int, err error) error {
 	if err == nil {
 		return nil
 	}
-	return &lineError{line, err}
+	return &textfile.LineError{Line: line, Err: err}
 }
 
 func errorAt(line int, format string, args ...any) error {
-	return &lineError{line, fmt.Errorf(format, args...)}
+	return atLine(line, fmt.Errorf(format, args...))
 }
 
 // A draft is a graph being read from a file. All readers go through it, so

@@ -2,6 +2,7 @@ package topologies
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -29,7 +30,7 @@ func readEdges(d *draft, text []byte) error {
 
 func readEdgeTable(d *draft, text []byte, ends []string) error {
 	optional := []string{"delay", "rate"}
-	err := textfile.Table("", text, ends, optional, func(r textfile.Row) error {
+	return textfile.Table("", text, ends, optional, func(r textfile.Row) error {
 		if !r.Has(0) || !r.Has(1) {
 			return fmt.Errorf("a link needs both %s and %s", ends[0], ends[1])
 		}
@@ -41,10 +42,6 @@ func readEdgeTable(d *draft, text []byte, ends []string) error {
 		}
 		return addEdge(d, edgeName(r.Name(0)), edgeName(r.Name(1)), l)
 	})
-	if located := (*textfile.LineError)(nil); errors.As(err, &located) {
-		return atLine(located.Line, located.Err)
-	}
-	return err
 }
 
 // addEdge adds l between two nodes, and the nodes if they are new. Any text
@@ -72,7 +69,7 @@ func checkEdges(text []byte, g *Graph) error {
 	}
 	d := newDraft()
 	if err := readEdges(d, text); err != nil {
-		return fmt.Errorf("it would not read back, at line %w", err)
+		return fmt.Errorf("it would not read back: %w", cmp.Or(errors.Unwrap(err), err)) // without the line of a file that is not written
 	}
 	for i, nd := range g.nodes {
 		if _, ok := d.byName[nd.Name]; !ok && len(g.adjacent[i]) > 0 {

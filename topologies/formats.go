@@ -11,17 +11,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tramsim/tram/internal/limits"
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/internal/topoformat"
 )
-
-const (
-	maxFileSize = 32 << 20
-	maxNesting  = 64
-)
-
-var errNesting = fmt.Errorf("nested deeper than the limit of %d levels", maxNesting)
 
 // A format is one way to write a graph in a file.
 type format struct {
@@ -79,7 +73,7 @@ func detectFormat(path string, text []byte) format {
 }
 
 func readFile(path string) (*Graph, error) {
-	text, err := textfile.ReadAtMost(path, maxFileSize)
+	text, err := textfile.ReadAtMost(path, limits.FileSize)
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +83,7 @@ func readFile(path string) (*Graph, error) {
 // Decode reads a topology file that is already in memory. The name stands in
 // messages, and its extension or else the content tells the format.
 func Decode(name string, data []byte) (*Graph, error) {
-	text, err := textfile.Decode(data, maxFileSize)
+	text, err := textfile.Decode(data, limits.FileSize)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -107,11 +101,11 @@ func readText(name string, text []byte) (*Graph, error) {
 	if err == nil {
 		g, err = d.finish(name)
 	}
-	var located *lineError
-	switch {
-	case errors.As(err, &located):
-		return nil, fmt.Errorf("%s:%w", name, located)
-	case err != nil:
+	if located, ok := errors.AsType[*textfile.LineError](err); ok {
+		located.Name = name
+		return nil, located
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return g, nil

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/tramsim/tram/internal/limits"
 )
 
 // gmlParser reads Himsolt's Graph Modelling Language: a list of pairs, each a
@@ -96,8 +98,8 @@ func (p *gmlParser) list(path []string, r *record) error {
 func (p *gmlParser) sublist(path []string) error {
 	key := path[len(path)-1]
 	switch {
-	case len(path) > maxNesting:
-		return atLine(p.line, errNesting)
+	case len(path) > limits.Nesting:
+		return atLine(p.line, limits.ErrNesting)
 	case len(path) == 1 && key == "graph":
 		if p.graphs++; p.graphs > 1 {
 			return errorAt(p.line, "a second graph; a file holds one topology")

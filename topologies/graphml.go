@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/tramsim/tram/internal/limits"
 )
 
 // graphmlReader follows the XML as a stream, so that it knows each line.
@@ -83,8 +85,8 @@ func (r *graphmlReader) start(e xml.StartElement, line int) error {
 	name, parent := e.Name.Local, r.parent().Name.Local
 	r.open, r.text = append(r.open, e), r.text[:0]
 	switch {
-	case len(r.open) > maxNesting:
-		return atLine(line, errNesting)
+	case len(r.open) > limits.Nesting:
+		return atLine(line, limits.ErrNesting)
 	case parent == "" && name != "graphml":
 		return errorAt(line, "expected <graphml>, found <%.40s>", name)
 	case name == "key":

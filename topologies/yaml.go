@@ -74,8 +74,8 @@ func isEmpty(n *yaml.Node) bool { return n.Tag == "!!null" && n.Value == "" }
 func yamlFields(n *yaml.Node, valid ...string) (map[string]*yaml.Node, error) {
 	fields := map[string]*yaml.Node{}
 	for depth := 0; n != nil; depth++ {
-		if depth > maxNesting {
-			return fields, atLine(n.Line, errNesting)
+		if depth > limits.Nesting {
+			return fields, atLine(n.Line, limits.ErrNesting)
 		}
 		if n.Kind != yaml.MappingNode {
 			return fields, errorAt(n.Line, "expected the keys %s, each with a colon and a value", strings.Join(valid, ", "))

@@ -52,7 +52,10 @@ type Env struct {
 
 // ReadFile returns a user's text file as UTF-8, however it was saved; "-" is
 // standard input. Only the monitor opens the file. Workers get its content.
-func (e *Env) ReadFile(path string) ([]byte, error) {
+func (e *Env) ReadFile(path string) ([]byte, error) { return e.readFile(path, textfile.MaxSize, nil) }
+
+// readFile takes the arguments of textfile.ReadTable.
+func (e *Env) readFile(path string, limit int, try func(head []byte) error) ([]byte, error) {
 	text, ok := e.inputs[path]
 	if ok {
 		return text, nil
@@ -60,7 +63,7 @@ func (e *Env) ReadFile(path string) ([]byte, error) {
 	if e.sealed {
 		return nil, fmt.Errorf("the model reads %s in a worker, but did not in the monitor", path)
 	}
-	text, err := textfile.Read(path)
+	text, err := textfile.ReadTable(path, limit, try)
 	if err == nil {
 		e.inputs[path] = text
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/tramsim/tram/internal/limits"
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/topologies"
@@ -44,7 +45,7 @@ func (e *Env) topology(spec string) (*topologies.Graph, error) {
 	if !isFile {
 		return topologies.Parse(spec)
 	}
-	text, err := e.ReadFile(spec)
+	text, err := e.readFile(spec, limits.FileSize, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -96,7 +96,10 @@ func readTrace(env *Env, path string, c *torusnet.Config) ([]torusnet.Injection,
 	if err != nil {
 		return nil, err
 	}
-	text, err := env.ReadFile(path)
+	text, err := env.readFile(path, textfile.MaxSize, func(head []byte) error {
+		_, err := torusnet.ParseTrace(textfile.Name(path), head, routers)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}

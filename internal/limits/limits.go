@@ -1,8 +1,11 @@
-// Package limits holds the limits on topologies that several packages enforce.
+// Package limits holds the limits on topologies and files that several packages enforce.
 // They are not public, so that a later release may raise them.
 package limits
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // docs/limits.md states these.
 const (
@@ -10,5 +13,10 @@ const (
 	Links        = 1 << 20   // of any graph; also its explicit routes
 	MachineNodes = 1024      // of a graph that is used as a machine
 	LinkDelay    = time.Hour // far beyond any real link, and sums of delays cannot overflow
+	FileSize     = 32 << 20  // bytes of a topology file
+	Nesting      = 64        // levels of a topology file or an experiment file
 	Dimensions   = 30        // of a grid: as many sides of 2 as an int32 can count
 )
+
+// ErrNesting refuses a file that is nested more deeply.
+var ErrNesting = fmt.Errorf("nested deeper than the limit of %d levels", Nesting)

@@ -60,7 +60,7 @@ var _ = Describe("Read", func() {
 	},
 		Entry("binary data", "abc\x00def", "not a text file"),
 		Entry("a spreadsheet", "PK\x03\x04...", "save it as CSV"),
-		Entry("cut-off gzip", "\x1f\x8b\x08", "gzip"),
+		Entry("cut-off gzip", "\x1f\x8b\x08", "damaged gzip"),
 		Entry("cut-off UTF-16", "\xff\xfea\x00b", "damaged UTF-16"),
 		Entry("damaged UTF-8", "a\nZürich\xff\n", "line 2 is neither"),
 		Entry("another code page", "\xcc\xee\xf1\xea\xe2\xe0\n", "line 1 is neither"),

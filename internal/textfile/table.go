@@ -82,7 +82,7 @@ func Table(name string, text []byte, required, optional []string, row func(r Row
 		err = t.rows(header, row)
 	}
 	if err != nil {
-		return &LineError{Name: name, Line: max(t.line, 1), Err: err}
+		return &LineError{Name: name, Line: max(t.line, 1), Err: err, atEnd: len(t.rest) == 0}
 	}
 	return nil
 }
@@ -92,6 +92,8 @@ type LineError struct {
 	Name string
 	Line int
 	Err  error
+
+	atEnd bool // the text ran out, and more of it might have mended the mistake
 }
 
 func (e *LineError) Error() string { return fmt.Sprintf("%s:%d: %v", e.Name, e.Line, e.Err) }
@@ -133,10 +135,10 @@ func (t *table) joinQuoted(text []byte) ([]byte, error) {
 		}
 	}
 	record := bytes.TrimSuffix(text[:end], []byte{'\n'})
+	t.rest = text[end:]
 	if !t.split(record) {
 		return nil, errors.New("a quoted cell is not closed, or has text after its closing quote")
 	}
-	t.rest = text[end:]
 	return record, nil
 }
 

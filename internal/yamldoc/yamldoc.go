@@ -10,10 +10,14 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/tramsim/tram/internal/limits"
 )
 
 // Parse returns the one document of a file that holds one thing of some kind, or
 // nil if there is none. An error comes with its line, or 0 if that is not known.
+// The caller may follow every alias: none leads round in a circle, and together
+// they make the document only a few times as large as its text.
 func Parse(text []byte, kind string) (root *yaml.Node, line int, err error) {
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var doc yaml.Node
@@ -28,8 +32,50 @@ func Parse(text []byte, kind string) (root *yaml.Node, line int, err error) {
 			return nil, doc.Line, fmt.Errorf("a second YAML document; a file holds one %s", kind)
 		default:
 			root = doc.Content[0]
+			w := walker{left: spareBytes + 4*len(text), known: map[*yaml.Node]int{}}
+			if err := w.walk(root, 1); err != nil {
+				return nil, w.line, err
+			}
 		}
 	}
+}
+
+// spareBytes is what aliases may add to a document, besides three times its text.
+const spareBytes = 16 << 20
+
+// A walker measures a document as it would be with its aliases written out.
+type walker struct {
+	left  int                // bytes that it may still take
+	known map[*yaml.Node]int // the bytes of each anchor that has been walked to its end
+	line  int
+}
+
+func (w *walker) walk(n *yaml.Node, depth int) error {
+	w.line = n.Line
+	if depth > limits.Nesting && len(n.Content) > 0 {
+		return limits.ErrNesting
+	}
+	before := w.left
+	if n.Alias != nil {
+		size, ended := w.known[n.Alias]
+		if !ended {
+			return limits.ErrNesting // it is inside its own anchor
+		}
+		w.left -= size
+	}
+	w.left -= 1 + len(n.Value)
+	if w.left < 0 {
+		return errors.New("its aliases multiply the document past the limit of 16 MiB and four times the file")
+	}
+	for _, child := range n.Content {
+		if err := w.walk(child, depth+1); err != nil {
+			return err
+		}
+	}
+	if n.Anchor != "" {
+		w.known[n] = before - w.left
+	}
+	return nil
 }
 
 func explain(syntax error) (line int, _ error) {
@@ -40,6 +86,9 @@ func explain(syntax error) (line int, _ error) {
 	where, rest, _ := strings.Cut(cause, ": ")
 	if n, err := strconv.Atoi(strings.TrimPrefix(where, "line ")); err == nil {
 		line, cause = n, rest
+	}
+	if strings.HasPrefix(cause, "exceeded max depth") { // the parser's own limit, far above ours
+		return line, limits.ErrNesting
 	}
 	return line, fmt.Errorf("not valid YAML: %s", cause)
 }
