@@ -12,6 +12,8 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/launch"
+	"github.com/tramsim/tram/internal/pool"
 	"github.com/tramsim/tram/node"
 )
 
@@ -61,14 +63,14 @@ func (s *Simulation) planLeases(o *Options) error {
 	case o.Recipe == nil:
 		return errors.New("a ticket is of no use without a Recipe, from which those who join build the model")
 	}
-	return node.CheckTicketPath(t.Ticket)
+	return pool.CheckTicketPath(t.Ticket)
 }
 
 // foreman stands between the master and the pool.
 type foreman struct {
 	*prepared
 	master job.Master
-	pool   *node.Pool
+	pool   *pool.Pool
 
 	ticket  string
 	present int              // workers that are here, or on their way
@@ -90,13 +92,13 @@ func (s *Simulation) launchLeases(ctx context.Context, p *prepared) (_ *Result, 
 	if err != nil {
 		return nil, err
 	}
-	config := node.Config{Machine: p.Machine, Processes: p.Recipe != nil, Cluster: p.Cluster, Program: func(ctx context.Context, n *node.Node) error {
-		return s.workLeases(ctx, n, plan)
+	config := pool.Config{Machine: p.Machine, Workers: p.Recipe != nil, Cluster: p.Cluster, Program: func(ctx context.Context, w *pool.Worker) error {
+		return s.workLeases(ctx, w, plan)
 	}}
-	if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.taps.WorkerProfile != nil, Leases: true}); err != nil {
+	if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.taps.WorkerProfile != nil}); err != nil {
 		return nil, err
 	}
-	if f.pool, err = node.OpenPool(config); err != nil {
+	if f.pool, err = pool.Open(config); err != nil {
 		return nil, err
 	}
 	defer f.pool.Close()
@@ -170,12 +172,12 @@ func (f *foreman) lead(ctx context.Context) error {
 
 func (f *foreman) joinWait() time.Duration { return cmp.Or(f.Tuning.JoinWait, defaultJoinWait) }
 
-func (f *foreman) hear(n node.News) error {
+func (f *foreman) hear(n pool.News) error {
 	first := n.Worker < f.Machine.Len()
 	switch {
-	case n.Kind == node.Left:
+	case n.Kind == pool.Left:
 		return f.lose(n, first)
-	case n.Kind == node.Arrived:
+	case n.Kind == pool.Arrived:
 		if f.ready[n.Worker], f.anyCame = false, true; !first {
 			f.present, f.giveUp = f.present+1, nil
 			f.notify("node " + n.Name + " has joined")
@@ -191,7 +193,7 @@ func (f *foreman) hear(n node.News) error {
 	return nil
 }
 
-func (f *foreman) lose(n node.News, first bool) error {
+func (f *foreman) lose(n pool.News, first bool) error {
 	if _, arrived := f.ready[n.Worker]; !first && !arrived {
 		f.notify(n.Err.Error())
 		return nil
@@ -207,7 +209,7 @@ func (f *foreman) lose(n node.News, first bool) error {
 		return n.Err
 	case f.present > 0:
 		f.notify(fmt.Sprintf("%v; going on with %d", n.Err, f.present) + map[bool]string{true: " worker", false: " workers"}[f.present == 1])
-	case f.ticket == "" || !f.anyCame && errors.Is(n.Err, node.ErrNotStarted):
+	case f.ticket == "" || !f.anyCame && errors.Is(n.Err, launch.ErrNotStarted):
 		return n.Err
 	default:
 		f.giveUp = time.After(f.joinWait())
@@ -221,7 +223,7 @@ func (f *foreman) gatherProfiles() {
 	for worker := range f.ready {
 		f.pool.Send(worker, nil)
 	}
-	if !(node.Config{Machine: f.Machine, Processes: f.Recipe != nil}).HasWorkers() {
+	if !launch.HasWorkers(f.Machine, f.Recipe != nil) {
 		for worker := range f.Machine.Len() {
 			delete(f.ready, worker) // it is in this process's own profile
 		}
@@ -232,7 +234,7 @@ func (f *foreman) gatherProfiles() {
 			if last := len(n.Body) - 1; last >= 0 && n.Body[last] == forProfiler {
 				f.taps.WorkerProfile(n.Body[:last])
 				delete(f.ready, n.Worker)
-			} else if n.Kind == node.Left {
+			} else if n.Kind == pool.Left {
 				delete(f.ready, n.Worker)
 			}
 		case <-patience:
@@ -242,12 +244,12 @@ func (f *foreman) gatherProfiles() {
 }
 
 // workLeases is the life of a worker.
-func (s *Simulation) workLeases(ctx context.Context, n *node.Node, plan []byte) error {
+func (s *Simulation) workLeases(ctx context.Context, w *pool.Worker, plan []byte) error {
 	worker, err := s.engine.Hire(plan)
 	for answer := []byte(nil); err == nil; {
 		var lease []byte
-		if err = n.Report(append(answer, forEngine)); err == nil {
-			lease, err = n.Receive(ctx)
+		if err = w.Report(append(answer, forEngine)); err == nil {
+			lease, err = w.Receive(ctx)
 		}
 		if len(lease) == 0 {
 			break
@@ -263,8 +265,8 @@ func (s *Simulation) workLeases(ctx context.Context, n *node.Node, plan []byte) 
 // Join looks for a run in the default folder. If the run does not let it in, the error
 // is an *InputError.
 func Join(ctx context.Context, ticket string, build func(recipe []byte) (*Simulation, error)) error {
-	err := node.Join(ctx, ticket, worker(build))
-	if errors.Is(err, node.ErrTicket) {
+	err := pool.Join(ctx, ticket, leaseWorker(build))
+	if errors.Is(err, pool.ErrTicket) {
 		return &InputError{err}
 	}
 	return err

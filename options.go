@@ -139,7 +139,7 @@ func (o Options) complete() (_ Options, err error) {
 	case o.LPs < 0 || o.LPs > maxLPs/max(nodes, 1):
 		err = fmt.Errorf("%d LPs on each of %d nodes: a run has from 1 to %d in all", o.LPs, nodes, maxLPs)
 	case !o.Kernel.sequential() && o.Recipe != nil && nodes > 1:
-		err = node.Config{Machine: o.Machine, Processes: true, Cluster: o.Cluster}.Check()
+		err = node.Config{Machine: o.Machine, Workers: true, Cluster: o.Cluster}.Check()
 	default:
 		err = cmp.Or(o.Machine.CheckMachine(), o.Cluster.Check())
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tramsim/tram/internal/launch"
 	"github.com/tramsim/tram/internal/migrate"
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/node"
@@ -31,7 +32,7 @@ func (c *course) recover(loss error) error {
 	}
 	when := c.s.timeText(c.latest.At)
 	plan := "restarting it"
-	if errors.Is(loss, node.ErrNotStarted) {
+	if errors.Is(loss, launch.ErrNotStarted) {
 		plan = o.leaveOut(victim.Node) // the machine shrinks, so this cannot go on for ever
 	} else if r.failures++; r.failures >= mostFailures {
 		return fmt.Errorf("%w; giving up after %d failures with no progress; the run is saved at time %s in %s", loss, mostFailures, when, o.Checkpoints.Dir)

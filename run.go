@@ -10,6 +10,8 @@ import (
 
 	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/labour"
+	"github.com/tramsim/tram/internal/launch"
+	"github.com/tramsim/tram/internal/nodectx"
 	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/topologies"
@@ -101,10 +103,9 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 		return nil, err
 	}
 	config := node.Config{
-		Machine:   p.Machine,
-		Processes: p.Recipe != nil,
-		Cluster:   p.Cluster,
-		Stop:      p.stop,
+		Machine: p.Machine,
+		Workers: p.Recipe != nil,
+		Cluster: p.Cluster,
 		Program: func(ctx context.Context, n *node.Node) error {
 			own, err := s, error(nil)
 			if p.rebuild != nil {
@@ -112,17 +113,17 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 					return err
 				}
 			}
-			return own.engine.Work(ctx, plan, hostOf(n))
+			return own.engine.Work(ctx, plan, hostOf(ctx, n))
 		},
 		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
 	}
-	if config.HasWorkers() {
+	if launch.HasWorkers(config.Machine, config.Workers) {
 		if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.taps.WorkerProfile != nil}); err != nil {
 			return nil, err
 		}
 		config.OnReport = p.hearWorker
 	}
-	stats, err := node.Run(ctx, config)
+	stats, err := node.Run(nodectx.WithStop(ctx, p.stop), config)
 	if blamed, ok := errors.AsType[*node.Error](err); ok && p.Machine.Len() == 1 {
 		err = blamed.Err // there is no other node to tell it from
 	}
@@ -136,6 +137,6 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 	return newResult(p.Options, result, stats), nil
 }
 
-func hostOf(n *node.Node) job.Host {
-	return job.Host{Node: n.ID(), Cores: n.Cores(), Switch: n.Switch(), Report: n.Report, Stop: n.Stopping()}
+func hostOf(ctx context.Context, n *node.Node) job.Host {
+	return job.Host{Node: n.ID(), Cores: nodectx.Cores(ctx), Switch: n.Switch(), Report: n.Report, Stop: nodectx.Stop(ctx)}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/tramsim/tram/internal/errand"
+	"github.com/tramsim/tram/internal/pool"
 	"github.com/tramsim/tram/node"
 )
 
@@ -17,7 +18,6 @@ import (
 type orders struct {
 	Recipe, Plan []byte
 	Profile      bool
-	Leases       bool // it is a worker of the Lease kernel
 }
 
 // A worker's report ends with a byte that tells whom it is for.
@@ -30,17 +30,31 @@ const (
 // process it builds the model from Options.Recipe, serves as a node, and exits.
 // A program that sets Recipe calls it first thing in main, or in TestMain.
 func ServeIfWorker(build func(recipe []byte) (*Simulation, error)) {
-	if node.IsWorker() {
-		node.Serve(worker(build))
+	pool.ServeIfWorker(leaseWorker(build))
+	node.ServeIfWorker(errand.Or(func(ctx context.Context, n *node.Node) error {
+		return work(n, build, func(s *Simulation, plan []byte) error {
+			host := hostOf(ctx, n)
+			host.Report = func(msg []byte) error { return n.Report(append(msg, forEngine)) }
+			return s.engine.Work(ctx, plan, host)
+		})
+	}))
+}
+
+// leaseWorker returns the program of a worker process under the Lease kernel.
+func leaseWorker(build func(recipe []byte) (*Simulation, error)) pool.Program {
+	return func(ctx context.Context, w *pool.Worker) error {
+		return work(w, build, func(s *Simulation, plan []byte) error { return s.workLeases(ctx, w, plan) })
 	}
 }
 
-// worker returns the program of a worker process.
-func worker(build func(recipe []byte) (*Simulation, error)) node.Program {
-	return errand.Or(func(ctx context.Context, n *node.Node) error { return work(ctx, n, build) })
+// A post is a worker's tie to the monitor, in a machine or in a pool.
+type post interface {
+	Input() []byte
+	Report(msg []byte) error
 }
 
-func work(ctx context.Context, n *node.Node, build func([]byte) (*Simulation, error)) error {
+// work builds the model that the monitor's orders name, and has run carry out the plan.
+func work(n post, build func([]byte) (*Simulation, error), run func(s *Simulation, plan []byte) error) error {
 	var o orders
 	if err := msgpack.Unmarshal(n.Input(), &o); err != nil {
 		return fmt.Errorf("reading the monitor's orders: %w", err)
@@ -55,14 +69,7 @@ func work(ctx context.Context, n *node.Node, build func([]byte) (*Simulation, er
 	if err != nil {
 		return err
 	}
-	host := hostOf(n)
-	host.Report = func(msg []byte) error { return n.Report(append(msg, forEngine)) }
-	if o.Leases {
-		err = s.workLeases(ctx, n, o.Plan)
-	} else {
-		err = s.engine.Work(ctx, o.Plan, host)
-	}
-	if err != nil || !o.Profile {
+	if err := run(s, o.Plan); err != nil || !o.Profile {
 		return err
 	}
 	pprof.StopCPUProfile()

@@ -8,7 +8,6 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/tramsim/tram/internal/wire"
-	"github.com/tramsim/tram/router"
 )
 
 // A codec copies values of one type through msgpack.
@@ -50,7 +49,7 @@ func (c codec[T]) encode(v T) (data []byte, err error) {
 	if data, err = msgpack.Marshal(&v); err != nil {
 		return nil, err
 	}
-	return data, router.CheckPayload(len(data))
+	return data, checkSize(len(data))
 }
 
 func (c codec[T]) decode(fingerprint uint32, data []byte) (v T, err error) {

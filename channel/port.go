@@ -26,7 +26,10 @@ const (
 )
 
 // An Addr names a port in the machine.
-type Addr struct{ Node, Port int }
+type Addr struct {
+	Node int // its index in the machine
+	Port int // the id given to [Switch.Port] there
+}
 
 // A Port exchanges byte messages with any other ports, without blocking on any
 // one of them and without goroutines.
@@ -131,7 +134,7 @@ func (p *Port) Offer(to Addr, msg []byte) (bool, error) {
 	}
 	err := p.sw.checkAddress(to.Node, to.Port)
 	if err == nil {
-		err = router.CheckPayload(len(msg))
+		err = checkSize(len(msg))
 	}
 	if err != nil {
 		return false, fmt.Errorf("channel: cannot send to port %d of node %d: %w", to.Port, to.Node, err)

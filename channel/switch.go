@@ -106,7 +106,7 @@ func NewSwitch(c Config) (*Switch, error) {
 		s.procs = runtime.GOMAXPROCS(0)
 	}
 	if r := c.Router; r != nil {
-		s.self, s.nodes = r.Self(), r.Machine().Len()
+		s.self, s.nodes = r.Self(), r.Nodes()
 		if err := r.Start(router.Handler{Deliver: s.deliver, Stopped: s.fail}); err != nil {
 			return nil, err
 		}
@@ -156,6 +156,14 @@ func (s *Switch) checkAddress(node, id int) error {
 	}
 	if id < 0 || id > MaxID {
 		return fmt.Errorf("id %d is not between 0 and %d", id, MaxID)
+	}
+	return nil
+}
+
+// checkSize holds a message within a node to the same limit as one between nodes.
+func checkSize(size int) error {
+	if size > router.MaxPayload {
+		return fmt.Errorf("%w: %d bytes, and the limit is %d", router.ErrTooLarge, size, router.MaxPayload)
 	}
 	return nil
 }

@@ -15,7 +15,7 @@ func benchRun(b *testing.B, spec string, j job, onReport func(int, []byte) error
 	if err != nil {
 		b.Fatal(err)
 	}
-	c := node.Config{Machine: machine, Processes: true, Input: j.input(), OnReport: onReport}
+	c := node.Config{Machine: machine, Workers: true, Input: j.input(), OnReport: onReport}
 	if _, err := node.Run(b.Context(), c); err != nil {
 		b.Fatal(err)
 	}

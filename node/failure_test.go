@@ -102,11 +102,11 @@ var _ = Describe("worker processes", func() {
 		Expect(err).To(BeIdenticalTo(context.Canceled))
 	})
 
-	DescribeTable("explain a binary that does not call Serve", func(ctx context.Context, role, symptom string, patience time.Duration) {
+	DescribeTable("explain a binary that does not call ServeIfWorker", func(ctx context.Context, role, symptom string, patience time.Duration) {
 		defer node.SetJoinTimeout(patience)()
 		GinkgoT().Setenv(roleVariable, role)
 		_, err := newTrial("line:2", true, job{Name: "greet"}).run(ctx)
-		Expect(err).To(MatchError(And(ContainSubstring(symptom), ContainSubstring("must begin by calling Serve"))))
+		Expect(err).To(MatchError(And(ContainSubstring(symptom), ContainSubstring("must begin by calling ServeIfWorker"))))
 	},
 		Entry("and tries to start workers of its own", "forgetful", "exit status 3", time.Minute),
 		Entry("and does something else", "asleep", "did not call the monitor", 100*time.Millisecond),

@@ -5,37 +5,60 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"runtime"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
-
-	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/tramsim/tram/channel"
-	"github.com/tramsim/tram/internal/wire"
+	"github.com/tramsim/tram/internal/control"
+	"github.com/tramsim/tram/internal/guard"
+	"github.com/tramsim/tram/internal/launch"
+	"github.com/tramsim/tram/internal/nodectx"
+	"github.com/tramsim/tram/internal/underlay"
 	"github.com/tramsim/tram/router"
-	"github.com/tramsim/tram/topologies"
 )
 
-// A ticket is all that a node needs to join a run.
-type ticket struct {
-	Hosts   []string // the monitor's addresses
-	Port    int      // of its gate
-	Node    int
-	Secret  secret
-	Timeout time.Duration
-	Open    bool // a neighbour will call from another computer
-	Pooled  bool // it is a worker of a Pool
+// ServeIfWorker returns at once in a process that a user started. A worker process
+// becomes a node that runs p, and exits when the run ends or the monitor dies or falls
+// silent, whatever p is doing. Call it first thing in main, or in TestMain.
+//
+// Under srun or mpirun it returns only in rank 0, once that has met the other tasks.
+// They serve one run after another, and exit when rank 0 does. They meet in the folder
+// $TRAM_RENDEZVOUS, which all must share; the default is ~/.tram, or on one host the
+// temporary folder.
+func ServeIfWorker(p Program) {
+	launch.Serve(func(t launch.Ticket) error {
+		switch {
+		case p == nil:
+			return errors.New("ServeIfWorker was given no program")
+		case t.Pooled:
+			return errors.New("a worker that takes leases needs tram.ServeIfWorker")
+		}
+		return (&member{Ticket: t, program: p}).join(context.Background())
+	})
 }
+
+// reside is the life of a node inside the monitor. Unlike a worker process, which just
+// exits, it has to free what it holds.
+func (c Config) reside(ctx context.Context, t launch.Ticket, failed func(error)) error {
+	m := &member{Ticket: t, program: c.Program, resident: true, sharedInput: c.Input, onFailure: failed}
+	err := m.join(ctx)
+	if m.sw != nil {
+		m.sw.Close()
+	}
+	if m.running != nil {
+		m.running.Finish(abandonAfter)
+	}
+	return err
+}
+
+// ordersInRun is all that the monitor sends in a run, so that listen is never held up.
+const ordersInRun = 4
 
 // A member is a node's side of a run, the same in a worker process and inside
 // the monitor.
 type member struct {
-	ticket
+	launch.Ticket
 	program Program
 
 	// Inside the monitor, the input and the error need not cross a socket.
@@ -43,102 +66,80 @@ type member struct {
 	sharedInput []byte
 	onFailure   func(error)
 
+	monitor     *control.Conn
 	monitorHost string // the one that led to it
-	started     atomic.Pointer[router.Router]
+	orders      chan control.Message
+	stopping    chan struct{}
 
-	control  *control
-	orders   chan message
-	stopping chan struct{}
-	router   *router.Router
-	sw       *channel.Switch
-	running  *task
+	cores   float64
+	links   map[int]net.Conn // by neighbour
+	started atomic.Bool      // all nodes are wired, and links no longer changes
+	router  *router.Router
+	sw      *channel.Switch
+	running *guard.Task
 }
-
-// errCutOff marks the failure to wire a link.
-var errCutOff = errors.New("cannot reach a neighbour")
 
 // join takes part in a run until the monitor hangs up or ctx ends, even if the
 // program is still running then. Its error is one that the monitor could not be
 // told.
 func (m *member) join(ctx context.Context) error {
-	if m.Pooled {
-		return m.enlist(ctx)
-	}
-	conn, host, err := m.Secret.call(ctx, sshClientFirst(m.Hosts), m.Port, m.Node)
+	conn, host, err := m.Call(ctx)
 	if err != nil {
 		return err
 	}
-	m.control, m.monitorHost = newControl(conn), host
-	m.stopping = make(chan struct{})
-	m.orders = make(chan message, 4) // all that a run has, so that listen is never held up
+	m.monitor, m.monitorHost = control.New(conn), host
+	m.orders, m.stopping = make(chan control.Message, ordersInRun), make(chan struct{})
 	ctx, end := context.WithCancelCause(ctx)
-	defer end(errRunOver)
-	context.AfterFunc(ctx, m.control.close)
+	defer end(launch.ErrRunOver)
+	context.AfterFunc(ctx, m.monitor.Close)
 
-	silence := make(chan error, 1)
 	if !m.resident {
-		conn, _, err := m.Secret.call(ctx, []string{host}, m.Port, m.Node+pulseID)
+		tether, err := m.Tether(ctx, host)
 		if err != nil {
 			return err
 		}
-		t := newTether(newControl(conn), orphanTimeouts*m.Timeout)
-		go func() { _, _ = t.next(m.deafTo) }() // the control connection ends too
-		go func() {
-			if err := t.outlast(ctx); err != nil {
-				silence <- fmt.Errorf("node %d: %w", m.Node, err)
-				end(err)
-			}
-		}()
+		tether.Hold(ctx, m.deafTo, end)
 	}
 
-	listening := make(chan struct{})
-	go func() {
-		defer close(listening)
-		end(m.listen(ctx))
-	}()
-
+	var listening sync.WaitGroup
+	listening.Go(func() { end(m.listen(ctx)) })
 	if err := m.work(ctx); err != nil && ctx.Err() == nil {
 		m.tellFailure(err)
 	}
 	// Even after a failure, keep the links up until the monitor hangs up, so
 	// that the neighbours have no errors of their own to add.
-	<-listening
-	m.control.close()
-	select {
-	case err = <-silence:
-	default:
+	listening.Wait()
+	m.monitor.Close()
+	if cause := context.Cause(ctx); errors.Is(cause, control.ErrSilent) {
+		return fmt.Errorf("node %d: %w", m.Node, cause)
 	}
-	return err
+	return nil
 }
 
-// deafTo is the answer to a beat.
-func (m *member) deafTo() (body []byte) {
-	if r := m.started.Load(); r != nil {
-		body, _ = msgpack.Marshal(r.Probe()) // numbers always can be
+// deafTo returns the neighbours on other hosts from which nothing has come since the
+// last call.
+func (m *member) deafTo() (quiet []int) {
+	if !m.started.Load() {
+		return nil
 	}
-	return body
-}
-
-// leave frees what a member inside the monitor holds after join. A worker
-// process just exits.
-func (m *member) leave() {
-	if m.sw != nil {
-		m.sw.Close()
+	for peer, conn := range m.links {
+		if under := underlay.Of(conn); under != nil && !under.Probe() {
+			quiet = append(quiet, peer)
+		}
 	}
-	if m.running != nil {
-		m.running.finish()
-	}
+	slices.Sort(quiet)
+	return quiet
 }
 
 // listen passes the monitor's messages on, and so notices at once when it has gone.
 func (m *member) listen(ctx context.Context) error {
 	windUp := sync.OnceFunc(func() { close(m.stopping) })
 	for {
-		msg, err := m.control.receive()
+		msg, err := m.monitor.Receive()
 		if err != nil {
 			return fmt.Errorf("the monitor has ended the run: %w", err)
 		}
-		if msg.kind == kindWindUp {
+		if msg.Kind == control.KindWindUp {
 			windUp()
 			continue
 		}
@@ -150,17 +151,18 @@ func (m *member) listen(ctx context.Context) error {
 	}
 }
 
-func (m *member) expect(ctx context.Context, k kind) ([]byte, error) {
+// expect returns the body of the next message, which must be of kind k.
+func (m *member) expect(ctx context.Context, k control.Kind) ([]byte, error) {
 	var failed <-chan struct{}
 	if m.sw != nil {
 		failed = m.sw.Done()
 	}
 	select {
 	case msg := <-m.orders:
-		if msg.kind != k {
-			return nil, fmt.Errorf("the monitor sent message %d where %d was due", msg.kind, k)
+		if msg.Kind != k {
+			return nil, fmt.Errorf("the monitor sent message %d where %d was due", msg.Kind, k)
 		}
-		return msg.body, nil
+		return msg.Body, nil
 	case <-failed:
 		return nil, m.sw.Err()
 	case <-ctx.Done():
@@ -169,15 +171,15 @@ func (m *member) expect(ctx context.Context, k kind) ([]byte, error) {
 }
 
 func (m *member) tellFailure(err error) {
-	k := kindFailed
+	k := control.KindFailed
 	var lost *router.LinkError
 	if errors.Is(err, errCutOff) || m.router != nil && errors.As(m.router.Err(), &lost) {
-		k = kindCutOff
+		k = control.KindCutOff
 	}
 	if m.onFailure != nil {
 		m.onFailure(err)
 	}
-	_ = m.control.send(k, []byte(err.Error())) // the monitor notices a broken connection by itself
+	_ = m.monitor.Send(k, []byte(err.Error())) // the monitor notices a broken connection by itself
 }
 
 // work goes through the steps of a run.
@@ -186,18 +188,19 @@ func (m *member) work(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := m.control.send(kindReady, nil); err != nil {
+	if err := m.monitor.Send(control.KindReady, nil); err != nil {
 		return err
 	}
-	if _, err := m.expect(ctx, kindStart); err != nil {
+	if _, err := m.expect(ctx, control.KindStart); err != nil {
 		return err
 	}
 
-	m.started.Store(m.router)
-	m.running = startTask(func() error { return m.program(ctx, n) })
+	m.started.Store(true)
+	own := nodectx.WithStop(nodectx.WithCores(ctx, m.cores), m.stopping)
+	m.running = guard.Go(func() error { return m.program(own, n) })
 	select {
-	case <-m.running.done:
-		err = m.running.err
+	case <-m.running.Done():
+		err = m.running.Wait()
 	case <-m.sw.Done():
 		err = m.sw.Err()
 	case <-ctx.Done():
@@ -207,122 +210,18 @@ func (m *member) work(ctx context.Context) error {
 		return err
 	}
 
-	if err := m.control.send(kindDone, nil); err != nil {
+	if err := m.monitor.Send(control.KindDone, nil); err != nil {
 		return err
 	}
-	if _, err := m.expect(ctx, kindStop); err != nil {
+	if _, err := m.expect(ctx, control.KindStop); err != nil {
 		return err
 	}
-	stats, err := msgpack.Marshal(m.router.Stats())
-	if err != nil {
-		return err
-	}
-	return m.control.send(kindStats, stats)
+	return control.Post(m.monitor, control.KindStats, m.router.Stats())
 }
 
-func (m *member) boot(ctx context.Context) (*Node, error) {
-	// A node listens only at the address from which it reached the monitor. If
-	// that is loopback, it cannot know which one another computer will use.
-	ip := ipOf(m.control.conn.LocalAddr())
-	host := ip.String()
-	if m.Open && ip.IsLoopback() {
-		host = ""
-	}
-	g, err := openGate(m.Secret, m.Node, host)
-	if err != nil {
-		return nil, fmt.Errorf("%w: %w", errCutOff, err)
-	}
-	defer g.close()
-	greeting, err := msgpack.Marshal(hello{Build: build(), Gate: net.JoinHostPort(host, strconv.Itoa(g.port())), Pool: pool(), Cores: cores()})
-	if err == nil {
-		err = m.control.send(kindHello, greeting)
-	}
-	if err != nil {
-		return nil, err
-	}
-	s, machine, err := m.receiveSetup(ctx)
-	if err != nil {
-		return nil, err
-	}
-	input, err := m.expect(ctx, kindInput)
-	if err != nil {
-		return nil, err
-	}
-	if m.sharedInput != nil {
-		input = m.sharedInput
-	}
-
-	share, spin := s.Cores[m.Node], s.Spin[m.Node]
-	procs := max(1, int(share))
-	if !m.resident {
-		runtime.GOMAXPROCS(procs)
-	}
-
-	conns := map[int]net.Conn{}
-	if err = m.wireLinks(ctx, g, machine, s.Gates, conns); err == nil {
-		m.router, err = router.New(router.Config{Machine: machine, Self: m.Node, Conns: conns, Spin: spin, OwnCore: share >= 1})
-	}
-	if err == nil {
-		m.sw, err = channel.NewSwitch(channel.Config{Router: m.router, Procs: procs, Spin: spin})
-	}
-	if err != nil {
-		for _, conn := range conns {
-			_ = conn.Close()
-		}
-		return nil, err
-	}
-	return &Node{stopping: m.stopping, id: m.Node, cores: share, machine: machine, input: input, sw: m.sw, report: func(msg []byte) error {
-		if err := m.control.send(kindReport, msg); err != nil {
-			return fmt.Errorf("cannot report to the monitor: %w", err)
-		}
-		return nil
-	}}, nil
-}
-
-func (m *member) receiveSetup(ctx context.Context) (setup, *topologies.Graph, error) {
-	var s setup
-	machine := new(topologies.Graph)
-	body, err := m.expect(ctx, kindSetup)
-	if err == nil {
-		err = wire.Unmarshal(body, &s)
-	}
-	if err == nil {
-		err = machine.UnmarshalBinary(s.Machine)
-	}
-	if err == nil && (len(s.Gates) != machine.Len() || m.Node >= min(machine.Len(), len(s.Cores), len(s.Spin))) {
-		err = fmt.Errorf("node %d was given %d addresses for a machine of %d", m.Node, len(s.Gates), machine.Len())
-	}
-	return s, machine, err
-}
-
-// wireLinks fills conns: a node dials its lower neighbours and is dialled by
-// the higher. Gates answer by themselves, so no dial waits for another.
-func (m *member) wireLinks(ctx context.Context, g *gate, machine *topologies.Graph, gates []string, conns map[int]net.Conn) error {
-	neighbours := machine.Neighbours(m.Node)
-	for _, peer := range neighbours {
-		if peer < m.Node {
-			addr := gates[peer]
-			if port, ok := strings.CutPrefix(addr, ":"); ok {
-				addr = net.JoinHostPort(m.monitorHost, port)
-			}
-			conn, err := m.Secret.dial(ctx, addr, m.Node, peer)
-			if err != nil {
-				return fmt.Errorf("%w, node %s: %w", errCutOff, machine.Name(peer), err)
-			}
-			conns[peer] = conn
-		}
-	}
-	for len(conns) < len(neighbours) {
-		select {
-		case in := <-g.guests:
-			if conns[in.id] == nil && slices.Contains(neighbours, in.id) {
-				conns[in.id] = in.conn
-			} else {
-				_ = in.conn.Close()
-			}
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		}
+func (m *member) report(msg []byte) error {
+	if err := m.monitor.Send(control.KindReport, msg); err != nil {
+		return fmt.Errorf("cannot report to the monitor: %w", err)
 	}
 	return nil
 }

@@ -8,6 +8,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tramsim/tram/internal/control"
+	"github.com/tramsim/tram/internal/launch"
+	"github.com/tramsim/tram/internal/nodectx"
 	"github.com/tramsim/tram/internal/wire"
 	"github.com/tramsim/tram/router"
 )
@@ -15,11 +18,6 @@ import (
 // rootCauseWait is how long a lost connection waits to be explained by the
 // death of a process, or by a program's error, before it is itself the cause.
 const rootCauseWait = time.Second
-
-// joinTimeout bounds the wait for all nodes to call the monitor.
-var joinTimeout = func(nodes int) time.Duration {
-	return 15*time.Second + time.Duration(nodes)*100*time.Millisecond
-}
 
 // A monitor leads the nodes through a run, one phase at a time. Any goroutine
 // ends the run by cancelling its context, and the first cause stands.
@@ -29,18 +27,11 @@ type monitor struct {
 	end     context.CancelCauseFunc
 	reports *reporter
 
-	crew      *crew // nil unless a launcher's tasks start the nodes
-	pooled    bool  // it only launches the first workers of a Pool
-	reach     reach
-	key       secret
-	gate      *gate
-	instances []instance
-	controls  []*control // nil until the node has called
-	pulses    []*control // the same for beats, which only workers need
-	watch     watch
+	fleet    *launch.Fleet
+	controls []*control.Conn // nil until the node has called
+	pulses   []*control.Conn // the same for beats, which only workers need
 
 	answers  chan answer
-	exits    chan exit  // has room for every node
 	symptoms chan error // has room for the first
 	running  sync.WaitGroup
 }
@@ -48,40 +39,34 @@ type monitor struct {
 // An answer is the message with which a node completes a phase.
 type answer struct {
 	node int
-	message
-}
-
-type exit struct {
-	node int
-	err  error
+	control.Message
 }
 
 func runMachine(ctx context.Context, end context.CancelCauseFunc, c Config, reports *reporter) (Stats, error) {
-	n := c.Machine.Len()
+	began := time.Now()
+	fleet, err := launch.Start(ctx, c.plan())
+	if failure, ok := errors.AsType[*launch.Failure](err); ok {
+		err = blame(c.Machine, failure.Node, failure.Err)
+	}
+	if err != nil {
+		return Stats{}, err
+	}
 	m := &monitor{
 		Config:   c,
 		ctx:      ctx,
 		end:      end,
 		reports:  reports,
-		controls: make([]*control, n),
+		fleet:    fleet,
+		controls: make([]*control.Conn, c.Machine.Len()),
 		answers:  make(chan answer),
-		exits:    make(chan exit, n),
 		symptoms: make(chan error, 1),
 	}
 	defer m.demolish()
-	if c.Processes {
-		if Tasks() > 1 {
-			var err error
-			if m.crew, err = thisCrew(); err != nil {
-				return Stats{}, err
-			}
-		} else if m.scattered() {
-			defer announceSuspension(&m.watch)()
-		}
-		m.pulses = make([]*control, n)
+	if fleet.HasWorkers() {
+		m.pulses = make([]*control.Conn, c.Machine.Len())
 		m.running.Go(m.keepWatch)
 	}
-	stats, err := m.lead()
+	stats, err := m.lead(began)
 	if err != nil {
 		end(err)
 		return Stats{}, context.Cause(ctx)
@@ -89,24 +74,23 @@ func runMachine(ctx context.Context, end context.CancelCauseFunc, c Config, repo
 	return stats, nil
 }
 
-func (m *monitor) lead() (stats Stats, err error) {
-	began := time.Now()
+func (m *monitor) lead(began time.Time) (stats Stats, err error) {
 	if err := m.boot(); err != nil {
-		if blamed, ok := errors.AsType[*Error](err); ok && errors.Is(err, ErrLost) && !killed(err) {
-			err = m.blame(blamed.Node, notStarted{blamed.Err})
+		if blamed, ok := errors.AsType[*Error](err); ok && errors.Is(err, ErrLost) && !launch.Killed(err) {
+			err = m.blame(blamed.Node, launch.Mark(blamed.Err, launch.ErrNotStarted))
 		}
 		return stats, err
 	}
 	stats.Boot = time.Since(began)
 
-	m.broadcast(message{kind: kindStart})
+	m.broadcast(control.Message{Kind: control.KindStart})
 	m.running.Go(m.passOnStop)
-	if _, err := m.gather(m.ctx, kindDone); err != nil {
+	if _, err := m.gather(m.ctx, control.KindDone); err != nil {
 		return stats, err
 	}
 
-	m.broadcast(message{kind: kindStop})
-	bodies, err := m.gather(m.ctx, kindStats)
+	m.broadcast(control.Message{Kind: control.KindStop})
+	bodies, err := m.gather(m.ctx, control.KindStats)
 	if err != nil {
 		return stats, err
 	}
@@ -123,9 +107,9 @@ func (m *monitor) lead() (stats Stats, err error) {
 
 func (m *monitor) passOnStop() {
 	select {
-	case <-m.Stop:
+	case <-nodectx.Stop(m.ctx):
 		for _, c := range m.controls {
-			m.running.Go(func() { _ = c.send(kindWindUp, nil) }) // attend notices a broken connection
+			m.running.Go(func() { _ = c.Send(control.KindWindUp, nil) }) // attend notices a broken connection
 		}
 	case <-m.ctx.Done():
 	}
@@ -133,11 +117,11 @@ func (m *monitor) passOnStop() {
 
 // broadcast writes to each node on a goroutine of its own, so that one that has
 // stopped reading cannot keep the monitor from watching the rest.
-func (m *monitor) broadcast(msgs ...message) {
+func (m *monitor) broadcast(msgs ...control.Message) {
 	for id, c := range m.controls {
 		m.running.Go(func() {
 			for _, msg := range msgs {
-				if err := c.send(msg.kind, msg.body); err != nil {
+				if err := c.Send(msg.Kind, msg.Body); err != nil {
 					m.lost(id, err)
 					return
 				}
@@ -148,7 +132,7 @@ func (m *monitor) broadcast(msgs ...message) {
 
 // gather waits for a message of kind k from every node, and returns the bodies.
 // It is where the monitor watches the machine.
-func (m *monitor) gather(deadline context.Context, k kind) ([][]byte, error) {
+func (m *monitor) gather(deadline context.Context, k control.Kind) ([][]byte, error) {
 	bodies := make([][]byte, len(m.controls))
 	answered := make([]bool, len(m.controls))
 	var (
@@ -158,16 +142,16 @@ func (m *monitor) gather(deadline context.Context, k kind) ([][]byte, error) {
 	)
 	for missing := len(bodies); missing > 0 || symptom != nil || slices.Contains(m.pulses, nil); {
 		select {
-		case g := <-m.gate.guests:
+		case g := <-m.fleet.Gate.Guests():
 			m.welcome(g)
 		case a := <-m.answers:
-			if a.kind != k || answered[a.node] {
-				return nil, m.blame(a.node, fmt.Errorf("it sent message %d out of turn", a.kind))
+			if a.Kind != k || answered[a.node] {
+				return nil, m.blame(a.node, fmt.Errorf("it sent message %d out of turn", a.Kind))
 			}
-			bodies[a.node], answered[a.node] = a.body, true
+			bodies[a.node], answered[a.node] = a.Body, true
 			missing--
-		case e := <-m.exits:
-			return nil, m.lose(e.node, m.explain(e))
+		case e := <-m.fleet.Exits():
+			return nil, m.lose(e.Node, m.explain(e))
 		case symptom = <-symptoms:
 			symptoms, unexplained = nil, time.After(rootCauseWait)
 		case <-unexplained:
@@ -177,43 +161,41 @@ func (m *monitor) gather(deadline context.Context, k kind) ([][]byte, error) {
 			if missing == 0 {
 				late = max(slices.Index(m.pulses, nil), 0)
 			}
-			return nil, m.lose(late, fmt.Errorf("%w%s; %s", context.Cause(deadline), m.where(late), serveHint))
+			return nil, m.lose(late, fmt.Errorf("%w%s; %s", context.Cause(deadline), m.fleet.Where(late), launch.ServeHint))
 		}
 	}
 	return bodies, context.Cause(m.ctx)
 }
 
 // explain describes a node's untimely end.
-func (m *monitor) explain(e exit) error {
-	err := e.err
-	if err == nil {
-		err = errors.New("it exited before the run was over")
-	}
-	if _, own := m.instances[e.node].(process); own && m.controls[e.node] == nil && !killed(err) {
-		return fmt.Errorf("%w without calling the monitor; %s", err, serveHint)
+func (m *monitor) explain(e launch.Exit) error {
+	err := e.Untimely()
+	if m.fleet.IsChild(e.Node) && m.controls[e.Node] == nil && !launch.Killed(err) {
+		return fmt.Errorf("%w without calling the monitor; %s", err, launch.ServeHint)
 	}
 	return err
 }
 
 // attend reads one node's messages. It handles the reports itself, so that a
 // slow OnReport holds up the reporters and not the watch on the machine.
-func (m *monitor) attend(id int, c *control, inst instance) {
+func (m *monitor) attend(id int, c *control.Conn) {
+	inst := m.fleet.Instances[id]
 	for m.ctx.Err() == nil {
-		msg, err := c.receive()
+		msg, err := c.Receive()
 		if err != nil {
 			m.lost(id, err)
 			return
 		}
-		switch msg.kind {
-		case kindReport:
-			_ = m.reports.deliver(id, msg.body) // an error has ended the run
-		case kindFailed:
-			m.end(m.blame(id, inst.failure(string(msg.body))))
-		case kindCutOff:
-			m.suspect(m.lose(id, inst.failure(string(msg.body))))
+		switch msg.Kind {
+		case control.KindReport:
+			_ = m.reports.deliver(id, msg.Body) // an error has ended the run
+		case control.KindFailed:
+			m.end(m.blame(id, inst.Failure(msg.Body)))
+		case control.KindCutOff:
+			m.suspect(m.lose(id, inst.Failure(msg.Body)))
 		default:
 			select {
-			case m.answers <- answer{node: id, message: msg}:
+			case m.answers <- answer{node: id, Message: msg}:
 			case <-m.ctx.Done():
 			}
 		}
@@ -221,7 +203,7 @@ func (m *monitor) attend(id int, c *control, inst instance) {
 }
 
 func (m *monitor) lost(id int, err error) {
-	m.suspect(m.lose(id, fmt.Errorf("its connection to the monitor failed%s: %w", m.where(id), err)))
+	m.suspect(m.lose(id, fmt.Errorf("its connection to the monitor failed%s: %w", m.fleet.Where(id), err)))
 }
 
 // suspect records a failure that is probably the effect of another.
@@ -235,12 +217,12 @@ func (m *monitor) suspect(err error) {
 func (m *monitor) blame(id int, err error) error { return blame(m.Machine, id, err) }
 
 // lose blames a node for something that is not its program's doing.
-func (m *monitor) lose(id int, err error) error { return m.blame(id, lost{err}) }
+func (m *monitor) lose(id int, err error) error { return m.blame(id, launch.Lost(err)) }
 
 func (m *monitor) hangUp() {
 	for _, c := range slices.Concat(m.controls, m.pulses) {
 		if c != nil {
-			c.close()
+			c.Close()
 		}
 	}
 }
@@ -250,11 +232,11 @@ func (m *monitor) hangUp() {
 func (m *monitor) dismiss() error {
 	m.hangUp()
 	patience := time.After(abandonAfter)
-	for range m.instances {
+	for range m.fleet.Instances {
 		select {
-		case e := <-m.exits:
-			if e.err != nil && !killed(e.err) { // a kill now costs nothing
-				return m.blame(e.node, e.err)
+		case e := <-m.fleet.Exits():
+			if e.Err != nil && !launch.Killed(e.Err) { // a kill now costs nothing
+				return m.blame(e.Node, e.Err)
 			}
 		case <-patience:
 			return nil // the results are in, and demolish deals with the rest
@@ -265,13 +247,9 @@ func (m *monitor) dismiss() error {
 
 // demolish ends and reaps whatever is left.
 func (m *monitor) demolish() {
-	m.end(errRunOver)
-	for _, inst := range m.instances {
-		inst.kill()
-	}
-	if m.gate != nil {
-		m.gate.close()
-	}
+	m.end(launch.ErrRunOver)
+	m.fleet.Kill()
 	m.hangUp()
+	m.fleet.Wait()
 	m.running.Wait()
 }

@@ -12,6 +12,7 @@ import (
 	. "github.com/onsi/gomega"
 	"github.com/onsi/gomega/gleak"
 
+	"github.com/tramsim/tram/internal/launch"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/topologies"
 )
@@ -22,9 +23,10 @@ const roleVariable = "NODE_TEST_ROLE"
 
 func TestMain(m *testing.M) {
 	switch role := os.Getenv(roleVariable); {
-	case role == "monitor" && !node.IsWorker(), role == "forgetful":
+	case role == "monitor" && !launch.Serving(), role == "forgetful":
 		os.Exit(playMonitor())
-	case role == "task" && !node.IsWorker():
+	case role == "task" && !launch.Serving():
+		node.ServeIfWorker(program) // which meets the other tasks
 		os.Exit(playRankZero())
 	case role == "asleep":
 		time.Sleep(time.Minute)
@@ -32,9 +34,8 @@ func TestMain(m *testing.M) {
 		self, _ := os.FindProcess(os.Getpid())
 		_ = self.Kill()
 		time.Sleep(time.Minute)
-	case node.IsWorker():
-		node.Serve(program)
 	default:
+		node.ServeIfWorker(program)
 		os.Exit(m.Run())
 	}
 }
@@ -44,7 +45,7 @@ func playMonitor() int {
 	machine, err := topologies.Parse("ring:3")
 	if err == nil {
 		_, err = node.Run(context.Background(), node.Config{
-			Machine: machine, Processes: true, Input: job{Name: "loop"}.input(), Cluster: node.Cluster{Timeout: shortTimeout},
+			Machine: machine, Workers: true, Input: job{Name: "loop"}.input(), Cluster: node.Cluster{Timeout: shortTimeout},
 			OnReport: func(_ int, pid []byte) error {
 				_, err := fmt.Printf("%s\n", pid)
 				return err
@@ -66,7 +67,7 @@ func playRankZero() int {
 	if err != nil {
 		return 3
 	}
-	c := node.Config{Machine: machine, Processes: true, Input: job{Name: "exit", Node: 1}.input()}
+	c := node.Config{Machine: machine, Workers: true, Input: job{Name: "exit", Node: 1}.input()}
 	_, err = node.Run(context.Background(), c)
 	fmt.Println(errors.Is(err, node.ErrLost), err)
 	c.Input = job{Name: "tasks"}.input()
@@ -101,7 +102,7 @@ func newTrial(spec string, processes bool, j job) *trial {
 	machine, err := topologies.Parse(spec)
 	Expect(err).NotTo(HaveOccurred())
 	t := &trial{reports: make([][]string, machine.Len())}
-	t.Config = node.Config{Machine: machine, Input: j.input(), Program: program, Processes: processes, OnReport: t.record}
+	t.Config = node.Config{Machine: machine, Input: j.input(), Program: program, Workers: processes, OnReport: t.record}
 	return t
 }
 

@@ -22,7 +22,7 @@ import (
 var _ = Describe("the watch on workers", func() {
 	watched := func(j job) *trial {
 		t := newTrial("line:3", true, j)
-		t.Timeout = shortTimeout
+		t.Cluster.Timeout = shortTimeout
 		return t
 	}
 
@@ -75,7 +75,7 @@ var _ = Describe("the watch on workers", func() {
 
 	It("refuses a timeout that is too short to keep", func(ctx context.Context) {
 		t := watched(job{})
-		t.Timeout = time.Millisecond
+		t.Cluster.Timeout = time.Millisecond
 		Expect(t.run(ctx)).Error().To(MatchError(HavePrefix("the timeout is 1ms")))
 	})
 })

@@ -18,16 +18,14 @@ const readBuffer = 32 << 10
 type linkConn struct {
 	io.Reader
 	conn net.Conn
-	ear  *ear   // nil unless the link leaves the host
 	held []byte // a header that awaits its body
 }
 
 func newLinkConn(conn net.Conn, p *poller) *linkConn {
 	if under := underlay.Of(conn); under != nil {
 		// The poller rouses a reader by a deadline, which TLS must never see.
-		e := &ear{Reader: p.reader(under.Conn)}
-		under.Reader = bufio.NewReaderSize(e, readBuffer)
-		return &linkConn{Reader: conn, conn: conn, ear: e}
+		under.Reader = bufio.NewReaderSize(p.reader(under.Conn), readBuffer)
+		return &linkConn{Reader: conn, conn: conn}
 	}
 	return &linkConn{Reader: bufio.NewReaderSize(p.reader(conn), readBuffer), conn: conn}
 }

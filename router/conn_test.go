@@ -11,7 +11,7 @@ import (
 	"github.com/tramsim/tram/topologies"
 )
 
-var _ = It("a link's socket is polled beneath TLS, and only such a link is listened to", func() {
+var _ = It("a link's socket is polled beneath TLS, where what arrives is noted", func() {
 	if !canPoll {
 		Skip("sockets are not polled on this system")
 	}
@@ -24,10 +24,12 @@ var _ = It("a link's socket is polled beneath TLS, and only such a link is liste
 	DeferCleanup(secured.Close)
 	DeferCleanup(plain.Close)
 	Expect(p.sockets).To(HaveLen(2))
-	Expect(plain.ear).To(BeNil())
+	under.Ping = func() {}
+	Expect(under.Probe()).To(BeFalse())
 
 	Expect(plain.Write([]byte("x"))).To(Equal(1))
 	Expect(under.Read(make([]byte, 1))).To(Equal(1))
 	Expect(p.sockets[0].n).To(Equal(1))
-	Expect(secured.ear.heard.Load()).To(BeTrue())
+	Expect(under.Probe()).To(BeTrue())
+	Expect(under.Probe()).To(BeFalse())
 })

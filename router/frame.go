@@ -29,23 +29,14 @@ const (
 
 // A Frame is the unit of store-and-forward.
 type Frame struct {
-	From, To int // nodes
-	Tag      Tag
-	Payload  []byte
+	From, To int    // nodes
+	Tag      Tag    // as given to Send
+	Payload  []byte // likewise
 }
 
 // A Tag is the header of the layer above. The router only carries it.
 type Tag struct {
-	Kind, Source, Target, Arg uint32
-}
-
-// CheckPayload returns an error that wraps ErrTooLarge if size bytes do not
-// fit in a frame.
-func CheckPayload(size int) error {
-	if size > MaxPayload {
-		return fmt.Errorf("%w: %d bytes, and the limit is %d", ErrTooLarge, size, MaxPayload)
-	}
-	return nil
+	Kind, Source, Target, Arg uint32 // small values take the least room
 }
 
 type frameEncoder struct {

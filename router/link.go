@@ -21,7 +21,6 @@ type link struct {
 	peer          int
 	timing        topologies.Link
 	conn          io.ReadWriteCloser
-	ear           *ear // nil unless the link leaves the host
 	session       *yamux.Session
 	frames, bytes atomic.Uint64 // sent
 }
@@ -78,16 +77,18 @@ var errHungUp = errors.New("closed by the other end")
 
 // A LinkError reports the end of the link to a neighbour.
 type LinkError struct {
-	Peer int
-	Err  error
+	Peer int   // the node at the other end
+	Err  error // why it ended
 
 	peerName string
 }
 
+// Error names the neighbour.
 func (e *LinkError) Error() string {
 	return fmt.Sprintf("the link to node %s failed: %v", e.peerName, e.Err)
 }
 
+// Unwrap returns e.Err.
 func (e *LinkError) Unwrap() error { return e.Err }
 
 // Stats counts a router's traffic so far.
@@ -99,8 +100,8 @@ type Stats struct {
 // LinkStats counts one direction of a link, relayed frames included. Bytes
 // include the frames' headers but not those of yamux and TCP.
 type LinkStats struct {
-	From, To      int
-	Frames, Bytes uint64
+	From, To      int    // nodes
+	Frames, Bytes uint64 // sent
 }
 
 // Stats returns what this router has sent.

@@ -19,7 +19,7 @@ const (
 	// for long between two polls, and that is not idleness.
 	spinPolls = 3000
 
-	// Without Spin, poll rouses the readers no more often than this times their
+	// Without spinning, poll rouses the readers no more often than this times their
 	// number, which keeps their cost to a few per cent.
 	rouseInterval = 40 * time.Microsecond
 )
@@ -39,6 +39,13 @@ type poller struct {
 	misses  atomic.Int32 // failed polls since the last sign of activity
 	parked  atomic.Int32 // sockets whose parked flag is set
 	roused  atomic.Int64 // when poll last roused them, since clockStart
+}
+
+// newPoller is for a node with the given share of the cores. Nodes that share one may
+// poll only if they can take turns.
+func newPoller(cores float64) *poller {
+	alone := cores >= 1
+	return &poller{spin: alone || cores > 0 && spin.CanOffer, manners: spin.Governor{Alone: alone}}
 }
 
 // reader returns the best way to read conn: conn itself, unless it is a socket

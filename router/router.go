@@ -24,7 +24,7 @@ import (
 
 	"github.com/hashicorp/yamux"
 
-	"github.com/tramsim/tram/internal/spin"
+	"github.com/tramsim/tram/internal/underlay"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -33,20 +33,18 @@ var ErrClosed = errors.New("router closed")
 
 // Config places a router in a machine.
 type Config struct {
-	Machine *topologies.Graph
-	Self    int
+	Machine *topologies.Graph // the nodes and their links
+	Self    int               // this node
 
 	// Conns holds an established connection to each neighbour of Self, by
 	// node. The router owns them once New has succeeded.
 	Conns map[int]net.Conn
 
-	// Spin makes the links poll their sockets for a millisecond or two before
-	// they sleep, offering the core to others in between. That saves most of the
-	// latency of a hop. They do not while another program keeps the cores busy.
-	Spin bool
-
-	// OwnCore says that the node should not have to share a core.
-	OwnCore bool
+	// Cores is the share of the computer's cores that this process has to itself, which
+	// may be less than one. If it is set, the links poll their sockets for a millisecond
+	// or two before they sleep, which saves most of the latency of a hop. They do not
+	// while another program keeps the cores busy.
+	Cores float64
 }
 
 func (c Config) check() error {
@@ -116,14 +114,17 @@ func New(c Config) (*Router, error) {
 		machine: c.Machine,
 		self:    c.Self,
 		routes:  make([]route, c.Machine.Len()),
-		poller:  &poller{spin: c.Spin, manners: spin.Governor{Alone: c.OwnCore}},
+		poller:  newPoller(c.Cores),
 	}
 	byPeer := make(map[int]*link, len(c.Conns))
 	for _, peer := range c.Machine.Neighbours(c.Self) {
-		conn := newLinkConn(c.Conns[peer], r.poller)
-		l := &link{peer: peer, conn: conn, ear: conn.ear}
-		if l.timing, _ = c.Machine.Link(c.Self, peer); emulated(l.timing) {
+		l := &link{peer: peer, conn: newLinkConn(c.Conns[peer], r.poller)}
+		l.timing, _ = c.Machine.Link(c.Self, peer)
+		if emulated(l.timing) {
 			l.conn = newSlowConn(l.conn, l.timing)
+		}
+		if under := underlay.Of(c.Conns[peer]); under != nil {
+			under.Ping = func() { _, _ = l.session.Ping() } // accept reports the session's failure
 		}
 		byPeer[peer] = l
 		r.links = append(r.links, l)
@@ -166,8 +167,8 @@ func (r *Router) Start(h Handler) error {
 // Self returns the router's node.
 func (r *Router) Self() int { return r.self }
 
-// Machine returns the graph that the router is part of.
-func (r *Router) Machine() *topologies.Graph { return r.machine }
+// Nodes returns the number of nodes in the machine.
+func (r *Router) Nodes() int { return len(r.routes) }
 
 // Send writes a frame to the first link on the way to another node. It waits
 // while that route is congested, but never for the program at the far end. The
@@ -179,8 +180,8 @@ func (r *Router) Send(to int, tag Tag, payload []byte) error {
 	if r.handler.Deliver == nil {
 		return errors.New("router: not started")
 	}
-	if err := CheckPayload(len(payload)); err != nil {
-		return err
+	if len(payload) > MaxPayload {
+		return fmt.Errorf("%w: %d bytes, and the limit is %d", ErrTooLarge, len(payload), MaxPayload)
 	}
 	rt := &r.routes[to]
 	rt.mu.Lock()

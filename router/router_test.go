@@ -50,7 +50,11 @@ func newRig(spec string) rig {
 func (g rig) start(deliver func(router.Frame) error) (routers []*router.Router) {
 	GinkgoHelper()
 	for self, conns := range g.conns {
-		r, err := router.New(router.Config{Machine: g.machine, Self: self, Conns: conns, Spin: g.spin})
+		c := router.Config{Machine: g.machine, Self: self, Conns: conns}
+		if g.spin {
+			c.Cores = 1
+		}
+		r, err := router.New(c)
 		Expect(err).NotTo(HaveOccurred())
 		DeferCleanup(r.Close)
 		Expect(r.Start(router.Handler{Deliver: deliver})).To(Succeed())

@@ -84,7 +84,7 @@ func (p *pingFlags) run(ctx context.Context, counted bool) (err error) {
 	if plan.Circuits, err = p.circuits(machine); err != nil {
 		return err
 	}
-	config := node.Config{Machine: machine, Processes: true}
+	config := node.Config{Machine: machine, Workers: true}
 	if config.Cluster, err = p.cluster.Cluster(); err != nil {
 		return err
 	}

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tramsim/tram/internal/gate"
+	"github.com/tramsim/tram/internal/launch"
 	"github.com/tramsim/tram/internal/linkflags"
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/node"
@@ -18,7 +20,7 @@ type Values struct{ timeout, ssh, remotePath, address string }
 
 // Define declares the flags.
 func (c *Values) Define(f linkflags.FlagSet) {
-	f.StringVar(&c.timeout, "timeout", node.DefaultTimeout.String(), "the `time` within which a silent node or a cut link ends the run")
+	f.StringVar(&c.timeout, "timeout", launch.DefaultTimeout.String(), "the `time` within which a silent node or a cut link ends the run")
 	f.StringVar(new(string), "rendezvous", "", "under srun or mpirun, a `folder` that all tasks share (default ~/.tram; on one host, the temporary folder)")
 	f.StringVar(&c.ssh, "ssh", "", "the `command`, with any options, that starts nodes on named hosts (default ssh)")
 	f.StringVar(&c.remotePath, "remote-path", "", "the `path` of this executable on those hosts (default: the same as here)")
@@ -40,9 +42,9 @@ func (c *Values) Cluster() (node.Cluster, error) {
 }
 
 // Export passes on the flags that a launcher's tasks need in order
-// to meet, which they do before the command line is parsed. Call it before node.IsWorker.
+// to meet, which they do before the command line is parsed. Call it before node.ServeIfWorker.
 func Export(args []string) {
-	variables := map[string]string{"-rendezvous": "TRAM_RENDEZVOUS", "-address": "TRAM_ADDRESS"}
+	variables := map[string]string{"-rendezvous": gate.FolderVariable, "-address": launch.AddressVariable}
 	for i, arg := range args {
 		name, value, joined := strings.Cut(arg, "=")
 		if !joined && i+1 < len(args) {

@@ -26,7 +26,7 @@ func (e Errand) mark() []byte { return []byte("\xc1" + e.Name + "\x00") }
 
 // Run runs the errand on worker processes. It sets the config's program and input.
 func (e Errand) Run(ctx context.Context, c node.Config, orders []byte) error {
-	c.Processes, c.Input = true, append(e.mark(), orders...)
+	c.Workers, c.Input = true, append(e.mark(), orders...)
 	c.Program = func(ctx context.Context, n *node.Node) error { return e.Do(ctx, n, orders) }
 	_, err := node.Run(ctx, c)
 	return err

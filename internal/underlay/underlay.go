@@ -1,11 +1,13 @@
-// Package underlay lets a router reach beneath a TLS connection, so that it can
-// poll the socket just as it does one that is not encrypted.
+// Package underlay is what lies beneath the TLS of a connection between hosts. There a
+// router polls the socket just as it does one that is not encrypted, and its node learns
+// whether anything still gets through.
 package underlay
 
 import (
 	"crypto/tls"
 	"io"
 	"net"
+	"sync/atomic"
 )
 
 // A Conn is a socket whose reads go through Reader, which may be replaced while
@@ -13,12 +15,37 @@ import (
 type Conn struct {
 	net.Conn
 	Reader io.Reader
+
+	// Ping asks the far end for a sign of life, and waits for it or for the end of the
+	// connection. Whoever speaks on the connection sets it, before any Probe.
+	Ping func()
+
+	heard, pinging atomic.Bool
 }
 
 // New returns a Conn that reads socket directly.
 func New(socket net.Conn) *Conn { return &Conn{Conn: socket, Reader: socket} }
 
-func (c *Conn) Read(p []byte) (int, error) { return c.Reader.Read(p) }
+func (c *Conn) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	if n > 0 {
+		c.heard.Store(true)
+	}
+	return n, err
+}
+
+// Probe reports whether anything has come since the last call, and has more sent. It
+// does not wait.
+func (c *Conn) Probe() (heard bool) {
+	heard = c.heard.Swap(false)
+	if !c.pinging.Swap(true) {
+		go func() {
+			c.Ping()
+			c.pinging.Store(false)
+		}()
+	}
+	return heard
+}
 
 // Of returns the Conn beneath conn, or nil unless conn is TLS over one.
 func Of(conn net.Conn) *Conn {

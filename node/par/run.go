@@ -56,9 +56,7 @@ func Run(ctx context.Context, declare Declare, o Options) error {
 // process it serves as a node, and exits. An executable that sets
 // Options.Workers calls it first thing in main, or in TestMain.
 func ServeIfWorker(declare Declare) {
-	if node.IsWorker() {
-		node.Serve(nodeProgram(declare, nil))
-	}
+	node.ServeIfWorker(nodeProgram(declare, nil))
 }
 
 // plan checks a program, and returns the run of it.
@@ -84,7 +82,7 @@ func plan(declare Declare, o Options, args []string) (config node.Config, err er
 		return config, err
 	}
 	latest := make([]*snapshot, o.Machine.Len())
-	config = node.Config{Machine: o.Machine, Processes: o.Workers, Cluster: o.Cluster, Program: nodeProgram(declare, nil)}
+	config = node.Config{Machine: o.Machine, Workers: o.Workers, Cluster: o.Cluster, Program: nodeProgram(declare, nil)}
 	config.OnReport = func(from int, msg []byte) error {
 		if msg[0] == reportOutput {
 			_, err := o.Stdout.Write(msg[1:])
@@ -116,9 +114,7 @@ func Main(declare Declare) {
 	var cluster clusterflags.Values
 	cluster.Define(flag.CommandLine)
 	clusterflags.Export(os.Args[1:])
-	if node.IsWorker() {
-		node.Serve(nodeProgram(declare, flag.CommandLine.Parse))
-	}
+	node.ServeIfWorker(nodeProgram(declare, flag.CommandLine.Parse))
 	flag.Parse()
 
 	name := filepath.Base(os.Args[0])

@@ -1,0 +1,13 @@
+//go:build !unix
+
+package launch
+
+import (
+	"errors"
+	"net"
+	"os/exec"
+)
+
+func inheritedSocket(int) (net.Conn, error) { return nil, errors.ErrUnsupported }
+
+func detach(*exec.Cmd) {}
