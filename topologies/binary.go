@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/tramsim/tram/internal/limits"
@@ -84,11 +83,6 @@ func (g *Graph) UnmarshalBinary(data []byte) error {
 	}
 	*g = c
 	return nil
-}
-
-// isGrid reports whether the links are those of a grid with as many nodes.
-func (g *Graph) isGrid(sides []int, wraps bool) bool {
-	return slices.EqualFunc(g.links, gridLinks(g.Len(), sides, wraps), func(x, y Link) bool { return compareLinks(x, y) == 0 })
 }
 
 type encoder struct{ data []byte }

@@ -87,11 +87,15 @@ func (d *draft) link(l Link) error {
 }
 
 // noteLookalikes points out the first two names that differ only in case, in
-// width or in a closing full stop. They are two nodes, but may be meant as one.
+// width, in a closing full stop or in how a number is written.
+// They are two nodes, but may be meant as one.
 func (d *draft) noteLookalikes() {
 	seen := make(map[string]string, len(d.nodes))
 	for _, nd := range d.nodes {
 		key := strings.ToLower(strings.TrimSuffix(norm.NFKC.String(nd.Name), "."))
+		if n, err := textfile.ParseInt(key); err == nil {
+			key = strconv.FormatInt(n, 10)
+		}
 		if other, ok := seen[key]; ok {
 			d.note(fmt.Sprintf("%q and %q are different nodes", other, nd.Name))
 			return
@@ -122,12 +126,6 @@ func (d *draft) finish(spec string) (*Graph, error) {
 	return g, nil
 }
 
-// wholeNumber reads a name that is a number in its one usual spelling.
-func wholeNumber(name string) (int, bool) {
-	n, err := strconv.Atoi(name)
-	return n, err == nil && n >= 0 && strconv.Itoa(n) == name
-}
-
 // sortNumbers puts nodes that are all named by numbers in that order, so that
 // node "3" of the nodes 0 to n-1 is node 3 wherever the file first names it.
 func (d *draft) sortNumbers() {
@@ -150,26 +148,4 @@ func (d *draft) sortNumbers() {
 	for i, r := range d.routes {
 		d.routes[i] = route{moved[r.at], moved[r.to], moved[r.via]}
 	}
-}
-
-// guessSides returns the only grid that node 0 could be the corner of. Along
-// each side it has a neighbour one stride away and, if the side wraps, another
-// one stride short of the next side's stride.
-func (g *Graph) guessSides(wraps bool) []int {
-	marks := append(g.Neighbours(0), g.Len())
-	if marks[0] != 1 {
-		return nil
-	}
-	var sides []int
-	for stride := 1; len(marks) > 1; stride = marks[0] {
-		marks = marks[1:]
-		if wraps && len(marks) > 1 && marks[0]+stride == marks[1] {
-			marks = marks[1:]
-		}
-		if marks[0]%stride != 0 {
-			return nil
-		}
-		sides = append(sides, marks[0]/stride)
-	}
-	return sides
 }

@@ -11,14 +11,13 @@ import (
 	"strings"
 	"sync"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/tramsim/tram/internal/textfile"
 )
 
 // readEdges reads a table whose header names the two ends, or else bare lines
 // of "u v [weight]".
 func readEdges(d *draft, text []byte) error {
+	defer d.noteStrayName()
 	head := text[:min(len(text), 1<<14)]
 	for _, ends := range [][]string{{"source", "target"}, {"from", "to"}, {"src", "dst"}, {"node1", "node2"}} {
 		if textfile.HasHeader(head, ends) {
@@ -28,11 +27,23 @@ func readEdges(d *draft, text []byte) error {
 	return readEdgeLines(d, text)
 }
 
+// noteStrayName points out a word among nodes that are mostly numbers. Any text
+// makes a node, so a damaged cell would pass unseen.
+func (d *draft) noteStrayName() {
+	words := slices.DeleteFunc(slices.Clone(d.nodes), func(nd Node) bool { return isNumber(nd.Name) })
+	if len(words) > 0 && 2*len(words) < len(d.nodes) {
+		d.note(fmt.Sprintf("%q is a node, although most are numbers", words[0].Name))
+	}
+}
+
 func readEdgeTable(d *draft, text []byte, ends []string) error {
 	optional := []string{"delay", "rate"}
 	return textfile.Table("", text, ends, optional, func(r textfile.Row) error {
 		if !r.Has(0) || !r.Has(1) {
 			return fmt.Errorf("a link needs both %s and %s", ends[0], ends[1])
+		}
+		if others := r.OtherColumns(); len(d.nodes) == 0 && len(others) > 0 {
+			d.note(fmt.Sprintf("columns other than %s, %s, delay and rate are left out, such as %.40q", ends[0], ends[1], others[0]))
 		}
 		var l Link
 		for i, key := range optional {
@@ -40,7 +51,7 @@ func readEdgeTable(d *draft, text []byte, ends []string) error {
 				return err
 			}
 		}
-		return addEdge(d, edgeName(r.Name(0)), edgeName(r.Name(1)), l)
+		return addEdge(d, respell(r.Name(0)), respell(r.Name(1)), l)
 	})
 }
 
@@ -82,24 +93,6 @@ func checkEdges(text []byte, g *Graph) error {
 	return nil
 }
 
-// edgeName undoes what other tools do to whole numbers: 12.0 is node 12.
-func edgeName(name string) string {
-	if plain := norm.NFKC.String(name); isNumber(plain) { // full-width digits
-		return plain
-	}
-	if whole, ok := strings.CutSuffix(name, ".0"); ok {
-		if _, ok := wholeNumber(whole); ok {
-			return whole
-		}
-	}
-	if len(name) > 4 && strings.EqualFold(name[len(name)-4:len(name)-2], "e+") { // as NumPy saves them
-		if n, err := textfile.ParseInt(name); err == nil {
-			return strconv.FormatInt(n, 10)
-		}
-	}
-	return name
-}
-
 // edgeSyntax matches a line whose columns are parted by spaces, and one parted
 // by commas, semicolons or tabs, whose names may then hold spaces. The groups
 // are the two ends and the weight, which NetworkX writes as a {dictionary}.
@@ -116,6 +109,8 @@ var edgeSyntax = sync.OnceValues(func() (spaced, delimited *regexp.Regexp) {
 		regexp.MustCompile(`^` + phrase + mark + phrase + `(?:` + mark + weight + `)?` + end)
 })
 
+const longestEdgeLine = 4 << 10
+
 // An edgeLine is the names on one line of a bare edge list.
 type edgeLine struct {
 	line int
@@ -130,6 +125,9 @@ func readEdgeLines(d *draft, text []byte) error {
 		line = strings.TrimSpace(line)
 		if strings.Trim(line, ",;\t ") == "" || line[0] == '#' || line[0] == '%' || strings.HasPrefix(line, "//") {
 			continue
+		}
+		if len(line) > longestEdgeLine {
+			return errorAt(number, "the line is longer than the limit of %d KiB for a list of links", longestEdgeLine>>10)
 		}
 		match := matchEdge(line)
 		if match == nil {
@@ -146,6 +144,9 @@ func readEdgeLines(d *draft, text []byte) error {
 	if len(edges) > 1 && isHeading(edges[0], edges[1:]) {
 		return errorAt(edges[0].line, `this looks like a heading, not a link; start it with #, or put the header "source target" above a real link`)
 	}
+	if len(edges) > 1 && isApart(edges[0], edges[1:]) {
+		d.note(fmt.Sprintf("line %d is read as a link, though no other line names its nodes; if it is a heading, start it with #", edges[0].line))
+	}
 	for _, e := range edges {
 		if err := addEdge(d, e.a, e.b, Link{}); err != nil {
 			return atLine(e.line, err)
@@ -155,9 +156,6 @@ func readEdgeLines(d *draft, text []byte) error {
 }
 
 func matchEdge(line string) []string {
-	if len(line) > 1<<12 {
-		return nil
-	}
 	spaced, delimited := edgeSyntax()
 	bySpaces := spaced.FindStringSubmatch(line)
 	if bySpaces != nil && (!strings.Contains(line, "\t") || isNumber(bySpaces[1]) && isNumber(bySpaces[2])) {
@@ -173,12 +171,7 @@ func unquoteEdge(word string) string {
 	if word[0] == '"' {
 		word = strings.ReplaceAll(word[1:len(word)-1], `""`, `"`)
 	}
-	return edgeName(word)
-}
-
-func isNumber(name string) bool {
-	_, ok := wholeNumber(name)
-	return ok
+	return respell(word)
 }
 
 // isHeading recognises a first line that would otherwise be taken for a link:
@@ -197,6 +190,13 @@ func isHeading(first edgeLine, rest []edgeLine) bool {
 		return true
 	}
 	return first.a == strconv.Itoa(len(nodes)) && first.b == strconv.Itoa(len(rest)) && highest <= len(nodes)
+}
+
+// isApart is true of a heading above names, but also of a real link that meets no other.
+func isApart(first edgeLine, rest []edgeLine) bool {
+	return !isNumber(first.a) && !slices.ContainsFunc(rest, func(e edgeLine) bool {
+		return e.a == first.a || e.a == first.b || e.b == first.a || e.b == first.b
+	})
 }
 
 func writeEdges(out *bytes.Buffer, g *Graph) {

@@ -96,6 +96,25 @@ var _ = Describe("topology files", func() {
 			ContainSubstring("weights"), ContainSubstring("1 repeated"), ContainSubstring("itself"), ContainSubstring(`"a" and "A"`)))
 	})
 
+	DescribeTable("takes 1.0 for node 1", func(ext, text string) {
+		Expect(describe(decode("g."+ext, text))).To(Equal("0 1 2 | 0-1 1-2"))
+	},
+		Entry(nil, "yaml", "links: [[0, 1], [1.0, 2]]"),
+		Entry(nil, "yaml", "nodes: 3\nlinks: [[0.0, 1], [1, 2.00]]"),
+		Entry(nil, "yaml", "nodes: [0.0, 1.0, 2.0]\nlinks: [[0, 1], [1, 2]]"),
+		Entry(nil, "edges", "0 1\n1.00 2.000000\n"),
+	)
+
+	DescribeTable("says what may be a misreading", func(ext, text, want string) {
+		Expect(decode("g."+ext, text).Notes()).To(ContainElement(HavePrefix(want)))
+	},
+		Entry(nil, "dot", "graph { 0 -- 1; 1.0 -- 2 }", `"1" and "1.0" are different nodes`),
+		Entry(nil, "edges", "a 1\n01 b\n", `"1" and "01" are different nodes`),
+		Entry(nil, "csv", "source,target\n0,1\nabout 1,2\n", `"about 1" is a node`),
+		Entry(nil, "csv", "source,target,latency\na,b,5ms\n", `columns other than source, target, delay and rate are left out, such as "latency"`),
+		Entry(nil, "csv", "Left,Right\na,b\nb,c\n", "line 1 is read as a link"),
+	)
+
 	DescribeTable("names the file, the line and the cause", func(ext, text, want string) {
 		Expect(topologies.Decode("g."+ext, []byte(text))).Error().To(MatchError(HavePrefix("g." + ext + ":" + want)))
 	},
@@ -106,6 +125,9 @@ var _ = Describe("topology files", func() {
 		Entry(nil, "yaml", "nodes: 1e9", "1: more than the limit"),
 		Entry(nil, "yaml", "nodes:\n- a\n- a", `3: two nodes are named "a"`),
 		Entry(nil, "yaml", "nodes: [east, west]\nlinks:\n- [east, wset]", `3: unknown node "wset"; did you mean "west"?`),
+		Entry(nil, "yaml", "links:\n- [a, null]", `2: "to" must name one node`),
+		Entry(nil, "yaml", "```\nnodes: 2", "1: not valid YAML"),
+		Entry("a long line", "edges", "0 1\n1 2 # "+strings.Repeat("x", 4096), "2: the line is longer than the limit of 4 KiB"),
 		Entry(nil, "yaml", "links:\n- [a, b, c]", "2: a link is"),
 		Entry(nil, "yaml", "links:\n- [a, b]\n- [b, a]", `3: nodes "b" and "a" are linked twice`),
 		Entry(nil, "yaml", "links:\n- from: a\n  to: b\n  delay: 5", `4: delay "5" is not a number with a unit`),
@@ -219,7 +241,7 @@ routes: [{at: a, to: c, via: b}]`)
 	It("writes nothing that would not read back", func() {
 		var out bytes.Buffer
 		Expect(parse("1").Write(&out, "edgelist")).Error().To(MatchError(ContainSubstring("no links")))
-		Expect(decode("g.yaml", "links: [[1.0, a]]").Write(&out, "csv")).Error().To(MatchError(ContainSubstring(`"1.0"`)))
+		Expect(decode("g.yaml", "links: [['1.0', a]]").Write(&out, "csv")).Error().To(MatchError(ContainSubstring(`"1.0"`)))
 		Expect(parse("2").Write(&out, "grapml")).Error().To(MatchError(ContainSubstring(`did you mean "graphml"`)))
 		Expect(out.Len()).To(BeZero())
 	})

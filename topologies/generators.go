@@ -33,25 +33,6 @@ func grid(sides []int, wraps bool) (*Graph, error) {
 	return g.seal()
 }
 
-// gridLinks returns the links of a grid of n nodes, in the order of Graph.links.
-func gridLinks(n int, sides []int, wraps bool) []Link {
-	var links []Link
-	for i := range n {
-		stride := 1
-		for _, side := range sides {
-			at := i / stride % side
-			if at+1 < side {
-				links = append(links, Link{A: i, B: i + stride})
-			}
-			if wraps && at == 0 && side > 2 {
-				links = append(links, Link{A: i, B: i + (side-1)*stride})
-			}
-			stride *= side
-		}
-	}
-	return links
-}
-
 func hypercube(arg string) (*Graph, error) {
 	d, err := textfile.ParseCount(arg, 0)
 	if err != nil {
@@ -154,13 +135,17 @@ func random(arg string) (*Graph, error) {
 	if err := checkSize(n, 0); err != nil {
 		return nil, err
 	}
+	if seed == math.MaxInt32 { // where ParseCount saturates
+		return nil, fmt.Errorf("the seed must be less than %d", seed)
+	}
 	if least := min(2, n-1); degree < least || degree >= n {
 		return nil, fmt.Errorf("%d connected nodes need a degree from %d to %d", n, least, n-1)
 	}
 	if degree > 2*limits.Links/n {
 		return nil, checkSize(n, limits.Links+1)
 	}
-	g, err := generated(n, randomRegular(n, degree, rand.NewPCG(uint64(seed), 0x7472616d)))
+	const stream = 0x7472616d // "tram"
+	g, err := generated(n, randomRegular(n, degree, rand.NewPCG(uint64(seed), stream)))
 	if err != nil {
 		return nil, err
 	}

@@ -130,7 +130,10 @@ func (g *Graph) seal() (*Graph, error) {
 		g.adjacent[l.B] = append(g.adjacent[l.B], l.A)
 	}
 	slices.SortFunc(g.routes, compareRoutes)
-	for _, r := range g.routes {
+	for i, r := range g.routes {
+		if i > 0 && compareRoutes(r, g.routes[i-1]) == 0 {
+			return nil, fmt.Errorf("a second route at %q to %q", g.Name(r.at), g.Name(r.to))
+		}
 		if err := g.checkRoute(r); err != nil {
 			return nil, err
 		}

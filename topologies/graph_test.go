@@ -39,6 +39,8 @@ var _ = Describe("generators", func() {
 		Entry(nil, "star:5", "star:5", 5, 4, 2),
 		Entry(nil, "tree:7", "tree:7", 7, 6, 4),
 		Entry(nil, "4", "full:4", 4, 6, 1),
+		Entry(nil, "4.0", "full:4", 4, 6, 1),
+		Entry(nil, "ring:1e1", "ring:10", 10, 10, 5),
 		Entry(nil, "mesh:2x3", "mesh:2x3", 6, 7, 3),
 		Entry(nil, "TORUS:4X4", "torus:4x4", 16, 32, 4),
 		Entry(nil, "torus:2×2", "torus:2x2", 4, 4, 2),
@@ -87,6 +89,7 @@ var _ = Describe("generators", func() {
 		Entry(nil, "hypercube:64", "limit"),
 		Entry(nil, "random:60000,50000", "limit"),
 		Entry(nil, "random:5,1", "degree from 2 to 4"),
+		Entry(nil, "random:12,3,99999999999", "the seed must be less"),
 		Entry(nil, "missing.yaml", "missing.yaml: "),
 	)
 })
@@ -232,6 +235,20 @@ var _ = Describe("routing", func() {
 		even := g.Summary().MeanDistance * float64(g.Len()*(g.Len()-1)) / float64(2*len(g.Links()))
 		Expect(load).To(HaveEach(BeNumerically("<=", even*slack+1e-9)))
 	}, Entry(nil, "torus:4x4", 1.0), Entry(nil, "hypercube:4", 1.0), Entry(nil, "midimew:25", 1.5))
+
+	It("gives the routes that the tables do, however long", func() {
+		for _, spec := range append(assorted, "one-way-ring.yaml", "two-clusters.yaml") {
+			g := parse(spec)
+			for from := range g.Len() {
+				for to, next := range g.NextHops(from) {
+					path, err := g.Route(from, to)
+					Expect(err).NotTo(HaveOccurred())
+					Expect(path[min(1, len(path)-1)]).To(Equal(next), spec)
+				}
+			}
+		}
+		Expect(parse("line:65536").Route(0, 65535)).To(HaveLen(65536))
+	})
 
 	It("honours explicit routes", func() {
 		Expect(parse("one-way-ring.yaml").Route(0, 3)).To(Equal([]int{0, 1, 2, 3}))

@@ -89,3 +89,31 @@ func (g *Graph) nameList(nodes []int, separator string) string {
 	}
 	return list
 }
+
+// wholeNumber reads a name that is a number in its one usual spelling.
+func wholeNumber(name string) (int, bool) {
+	n, err := strconv.Atoi(name)
+	return n, err == nil && n >= 0 && strconv.Itoa(n) == name
+}
+
+func isNumber(name string) bool {
+	_, ok := wholeNumber(name)
+	return ok
+}
+
+// respell undoes what other tools do to whole numbers: 12.0 is node 12. Forms that
+// may well be names, such as 012 and 1e2, stay as they are.
+func respell(name string) string {
+	if plain := norm.NFKC.String(name); isNumber(plain) { // full-width digits
+		return plain
+	}
+	whole, decimals, _ := strings.Cut(name, ".")
+	zeros := isNumber(whole) && decimals != "" && strings.Trim(decimals, "0") == ""
+	scientific := len(name) > 4 && strings.EqualFold(name[len(name)-4:len(name)-2], "e+") // as NumPy saves them
+	if zeros || scientific {
+		if n, err := textfile.ParseInt(name); err == nil {
+			return strconv.FormatInt(n, 10)
+		}
+	}
+	return name
+}

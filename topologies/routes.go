@@ -68,7 +68,10 @@ func (g *Graph) NextHops(from int) []int {
 	}
 	var next []int
 	if g.shape != nil {
-		next = g.gridHops(from)
+		next = make([]int, g.Len())
+		for to := range next {
+			next[to] = g.gridHop(from, to)
+		}
 	} else {
 		next = g.balancedHops(from)
 	}
@@ -78,29 +81,6 @@ func (g *Graph) NextHops(from int) []int {
 			break
 		}
 		next[r.to] = r.via
-	}
-	return next
-}
-
-func (g *Graph) gridHops(from int) []int {
-	next := make([]int, g.Len())
-	for to := range next {
-		next[to] = from
-		stride := 1
-		for _, side := range g.shape {
-			here, there := from/stride%side, to/stride%side
-			if here != there {
-				step := cmp.Compare(there, here)
-				// Half-way round, odd and even positions go opposite ways.
-				direct := 2 * step * (there - here)
-				if g.wraps && (direct > side || direct == side && here%2 != (1-step)/2) {
-					step = -step
-				}
-				next[to] += ((here+step+side)%side - here) * stride
-				break
-			}
-			stride *= side
-		}
 	}
 	return next
 }
@@ -138,18 +118,36 @@ func (g *Graph) Route(from, to int) ([]int, error) {
 	if min(from, to) < 0 || max(from, to) >= g.Len() {
 		return nil, fmt.Errorf("route %d to %d is outside the nodes 0 to %d", from, to, g.Len()-1)
 	}
-	path := []int{from}
+	left := g.Distances(to)
+	if left[from] < 0 {
+		return nil, fmt.Errorf("no route from %q to %q: they are not connected", g.Name(from), g.Name(to))
+	}
+	path, passed := []int{from}, make([]bool, g.Len())
 	for at := from; at != to; {
-		at = g.NextHops(at)[to]
-		if at < 0 {
-			return nil, fmt.Errorf("no route from %q to %q: they are not connected", g.Name(from), g.Name(to))
-		}
-		if i := slices.Index(path, at); i >= 0 {
-			return nil, fmt.Errorf("the route to %q loops: %s", g.Name(to), g.nameList(append(path[i:], at), " -> "))
-		}
+		passed[at] = true
+		at = g.nextHop(at, to, left)
 		path = append(path, at)
+		if passed[at] {
+			return nil, fmt.Errorf("the route to %q loops: %s", g.Name(to), g.nameList(path[slices.Index(path, at):], " -> "))
+		}
 	}
 	return path, nil
+}
+
+// nextHop is NextHops(at)[to], given each node's distance from to. It makes the
+// whole table only to break a tie, which spares a long route a search at each hop.
+func (g *Graph) nextHop(at, to int, left []int) int {
+	if i, explicit := slices.BinarySearchFunc(g.routes, route{at: at, to: to}, compareRoutes); explicit {
+		return g.routes[i].via
+	}
+	if g.shape != nil {
+		return g.gridHop(at, to)
+	}
+	nearer := slices.DeleteFunc(g.Neighbours(at), func(v int) bool { return left[v] >= left[at] })
+	if len(nearer) == 1 {
+		return nearer[0]
+	}
+	return g.balancedHops(at)[to]
 }
 
 // CheckMachine reports why the graph cannot be a machine: it has no nodes or too

@@ -69,6 +69,16 @@ func resolve(n *yaml.Node) *yaml.Node { return cmp.Or(n.Alias, n) }
 
 func isEmpty(n *yaml.Node) bool { return n.Tag == "!!null" && n.Value == "" }
 
+func isName(n *yaml.Node) bool { return n != nil && n.Kind == yaml.ScalarNode && n.Tag != "!!null" }
+
+// yamlName takes a name in quotes as it stands.
+func yamlName(n *yaml.Node) string {
+	if n.Style == 0 {
+		return respell(cleanName(n.Value))
+	}
+	return cleanName(n.Value)
+}
+
 // yamlFields returns a mapping's values that are not empty, merged ones
 // included. With an error it returns those that came before it.
 func yamlFields(n *yaml.Node, valid ...string) (map[string]*yaml.Node, error) {
@@ -155,11 +165,11 @@ func (r *yamlReader) readNode(n *yaml.Node) (err error) {
 		}
 	}
 	name := fields["name"]
-	if name == nil || name.Kind != yaml.ScalarNode {
+	if !isName(name) {
 		return errorAt(n.Line, "a node needs a name")
 	}
 	next := len(r.nodes)
-	i, err := r.node(name.Value)
+	i, err := r.node(yamlName(name))
 	if err != nil {
 		return atLine(name.Line, err)
 	}
@@ -174,13 +184,14 @@ func (r *yamlReader) refer(item *yaml.Node, fields map[string]*yaml.Node, keys .
 	var nodes []int
 	for _, key := range keys {
 		n := fields[key]
-		if n == nil || n.Kind != yaml.ScalarNode {
+		if !isName(n) {
 			return nil, errorAt(item.Line, "%q must name one node", key)
 		}
-		if _, known := r.byName[cleanName(n.Value)]; r.declared && !known {
-			return nil, atLine(n.Line, unknownNode(n.Value, r.nodes))
+		name := yamlName(n)
+		if _, known := r.byName[name]; r.declared && !known {
+			return nil, atLine(n.Line, unknownNode(name, r.nodes))
 		}
-		i, err := r.node(n.Value)
+		i, err := r.node(name)
 		if err != nil {
 			return nil, atLine(n.Line, err)
 		}
@@ -280,7 +291,7 @@ func writeYAML(out *bytes.Buffer, g *Graph) {
 
 // yamlScalar relies on Go's escapes being a subset of YAML's.
 func yamlScalar(s string) string {
-	if isPlainWord(s) && !slices.Contains([]string{"null", "true", "false", "yes", "no", "on", "off"}, strings.ToLower(s)) {
+	if isPlainWord(s) && respell(s) == s && !slices.Contains([]string{"null", "true", "false", "yes", "no", "on", "off"}, strings.ToLower(s)) {
 		return s
 	}
 	return strconv.Quote(s)

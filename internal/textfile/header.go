@@ -123,11 +123,14 @@ func (t *table) missingColumn(found int, wanted string) error {
 	return fmt.Errorf("the header has no column %q; it needs %s", name, wanted)
 }
 
-// checkOtherColumns refuses the extra columns that it would be wrong to ignore.
+// checkOtherColumns lists the extra columns, and refuses those that it would be wrong to ignore.
 func (t *table) checkOtherColumns(required int) error {
 	for i, cell := range t.foldedCells() {
 		if slices.Contains(t.place, i) {
 			continue
+		}
+		if cell != "" {
+			t.others = append(t.others, string(t.cells[i]))
 		}
 		for col, name := range t.names {
 			if cell == fold(name) {

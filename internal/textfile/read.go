@@ -60,7 +60,7 @@ func IsPath(word string) bool {
 	return word == "-" || strings.ContainsAny(word, `./\`) || err == nil && !info.IsDir()
 }
 
-func load(path string, s *sentry) ([]byte, error) {
+func readPath(path string, s *sentry) ([]byte, error) {
 	f := os.Stdin
 	if path != "-" {
 		var err error

@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"unicode/utf16"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -78,12 +80,29 @@ var _ = Describe("Read", func() {
 		Expect(textfile.ReadAtMost(saved(big[1:]), 1<<20)).To(HaveLen(1 << 20))
 	})
 
-	It("takes a dash for standard input", func() {
+	It("takes a dash for standard input, as often as it is asked", func() {
 		f, err := os.Open(saved([]byte("a\r\n")))
 		Expect(err).NotTo(HaveOccurred())
 		DeferCleanup(func(old *os.File) error { os.Stdin = old; return f.Close() }, os.Stdin)
 		os.Stdin = f
 		Expect(textfile.Read("-")).To(BeEquivalentTo("a\n"))
+		Expect(textfile.Read("-")).To(BeEquivalentTo("a\n"))
+	})
+
+	It("gives a pipe's text again, as a shell's <(command) needs", func() {
+		if runtime.GOOS != "linux" {
+			Skip("it names a pipe as Linux does")
+		}
+		for _, text := range []string{"one", "another"} {
+			r, w, err := os.Pipe()
+			Expect(err).NotTo(HaveOccurred())
+			Expect(w.WriteString(text)).To(Equal(len(text)))
+			Expect(w.Close()).To(Succeed())
+			for range 2 {
+				Expect(textfile.Read(fmt.Sprint("/dev/fd/", r.Fd()))).To(BeEquivalentTo(text))
+			}
+			Expect(r.Close()).To(Succeed())
+		}
 	})
 })
 

@@ -23,10 +23,14 @@ type table struct {
 	names     []string // the columns asked for
 	place     []int    // for each of them its cell, or -1
 	width     int      // the cells of the header
+	others    []string // the header's columns that were not asked for
 }
 
 // Line returns the row's line number, counted from 1.
 func (r Row) Line() int { return r.t.line }
+
+// OtherColumns returns the names of the columns that were not asked for.
+func (r Row) OtherColumns() []string { return r.t.others }
 
 // Has reports whether the column is in the file and not empty in this row.
 func (r Row) Has(col int) bool { return len(r.cell(col)) > 0 }

@@ -19,7 +19,9 @@ import (
 // The caller may follow every alias: none leads round in a circle, and together
 // they make the document only a few times as large as its text.
 func Parse(text []byte, kind string) (root *yaml.Node, line int, err error) {
-	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")) // as pasted from a web page
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	for {
 		var doc yaml.Node
 		switch err := decoder.Decode(&doc); {
 		case errors.Is(err, io.EOF):
@@ -86,6 +88,8 @@ func explain(syntax error) (line int, _ error) {
 	where, rest, _ := strings.Cut(cause, ": ")
 	if n, err := strconv.Atoi(strings.TrimPrefix(where, "line ")); err == nil {
 		line, cause = n, rest
+	} else if !strings.Contains(cause, "anchor") && !strings.Contains(cause, "control character") {
+		line = 1 // the parser gives every line but that, and none for those two mistakes
 	}
 	if strings.HasPrefix(cause, "exceeded max depth") { // the parser's own limit, far above ours
 		return line, limits.ErrNesting
