@@ -44,11 +44,14 @@ type course struct {
 
 func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) {
 	c := &course{s: s, options: o, latest: &snapshot.Snapshot{Last: -1}}
-	if err := s.Validate(o); err != nil { // before the directory is touched
+	checked, err := s.prepareAny(o, job.Hooks{}) // before the directory is touched
+	if err != nil {
 		return nil, err
 	}
+	if o.Kernel != Auto || o.laidOut() { // otherwise the tuner has yet to choose the LPs
+		c.options.placement = checked.placed
+	}
 	if o.Checkpoints.Dir != "" {
-		var err error
 		if c.store, c.latest, err = s.openStore(o); err != nil {
 			return nil, &InputError{err}
 		}
@@ -63,7 +66,7 @@ func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) 
 		from := c.latest
 		r, err := c.leg(ctx)
 		switch {
-		case ctx.Err() != nil && (err != nil || r.Ended == stopped):
+		case ctx.Err() != nil && (err != nil || r.stopped):
 			return nil, c.interruption(context.Cause(ctx))
 		case errors.Is(err, node.ErrLost) && c.store != nil:
 			if err := c.recover(err); err != nil {
@@ -71,7 +74,7 @@ func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) 
 			}
 		case err != nil:
 			return nil, err
-		case r.Ended == stopped:
+		case r.stopped:
 			c.earlier = append(c.earlier, r)
 			c.tuner.turn()
 			c.migrator.turn()

@@ -5,61 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/tramsim/tram/internal/job"
-	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/topologies"
 )
-
-// Kernel names a synchronization algorithm.
-type Kernel string
-
-// The kernels.
-const (
-	// Auto picks a kernel and a number of LPs. On one node it uses more than one
-	// core only where a short trial shows that to be faster.
-	Auto Kernel = "auto"
-	// Seq is sequential. It always runs as one LP in this process, whatever the
-	// machine, so that the same options give the baseline.
-	Seq Kernel = "seq"
-	// SPED runs a lookahead window between barriers.
-	SPED Kernel = "sped"
-	// CMB is Chandy-Misra-Bryant with null messages (CMB-DA).
-	CMB Kernel = "cmb"
-	// TimeWarp speculates and rolls back.
-	TimeWarp Kernel = "timewarp"
-	// Stepped is sequential like Seq, but driven by time rather than by events.
-	Stepped Kernel = "stepped"
-	// DDR is Chandy-Misra with deadlock detection and recovery.
-	DDR Kernel = "ddr"
-	// Lease keeps the LPs in this process, and lends them to workers that may come
-	// and go. It suits only models with much work in each lookahead window.
-	Lease Kernel = "lease"
-)
-
-func (k Kernel) sequential() bool { return k == Seq || k == Stepped }
-
-// ParseKernel reads a kernel's name as people write it: TimeWarp, tw, cmb-da.
-func ParseKernel(name string) (Kernel, error) {
-	plain := strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
-	if k, ok := map[string]Kernel{"tw": TimeWarp, "cmbda": CMB, "sequential": Seq, "cmddr": DDR}[plain]; ok {
-		return k, nil
-	}
-	var names []string
-	for _, k := range []Kernel{Auto, Seq, SPED, CMB, TimeWarp, Stepped, DDR, Lease} {
-		names = append(names, string(k))
-	}
-	if !slices.Contains(names, plain) {
-		return "", suggest.Unknown("kernel", name, names)
-	}
-	return Kernel(plain), nil
-}
 
 // maxLPs is the most LPs in a run, over all nodes.
 const maxLPs = 1 << 16
@@ -111,7 +64,7 @@ type Options struct {
 
 	// rebuild gives each node in this process a model of its own.
 	rebuild   func() (*Simulation, error)
-	placement []int32 // overrides Mapping, after a migration
+	placement []int32 // overrides Mapping, once it has been worked out or entities have moved
 }
 
 // complete checks the options and fills in the defaults, except that of LPs.

@@ -63,29 +63,6 @@ func (s *Simulation) prepare(o Options, hooks job.Hooks) (*prepared, error) {
 	return &prepared{Options: o, monitor: monitor, placed: settings.Placement}, nil
 }
 
-func (s *Simulation) place(o Options) (mapping.Problem, []int32, error) {
-	problem := mapping.Problem{Entities: s.model.Entities, Shape: s.model.Shape, Machine: o.Machine, LPsPerNode: max(o.LPs, 1), Seed: o.Seed}
-	var linkErr error
-	if s.model.HasLinks {
-		var ids []int
-		problem.Neighbours = func(id int) []int {
-			links, err := s.model.Links(id)
-			if ids = ids[:0]; linkErr == nil {
-				linkErr = err
-			}
-			for _, l := range links {
-				ids = append(ids, int(l.To))
-			}
-			return ids
-		}
-	}
-	if o.placement != nil {
-		return problem, o.placement, nil
-	}
-	placement, err := mapping.Place(o.Mapping, problem)
-	return problem, placement, errors.Join(linkErr, err)
-}
-
 func (s *Simulation) run(ctx context.Context, o Options, hooks job.Hooks) (*Result, error) {
 	p, err := s.prepareAny(o, hooks)
 	if err != nil {

@@ -1,6 +1,7 @@
 package tram
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -55,7 +56,7 @@ func (t Tuning) parse(k Kernel, s *Simulation) (job.Tuning, error) {
 	case k == Lease:
 		return job.Tuning{Deadline: t.LeaseDeadline}, nil
 	case k == CMB && t.DynamicLookahead && !s.model.Promises:
-		return job.Tuning{}, fmt.Errorf("dynamic lookahead needs a model with a Promise function, and this one has none")
+		return job.Tuning{}, errors.New("dynamic lookahead needs a model with a Promise function, and this one has none")
 	}
 	return job.Tuning{Lockstep: k == SPED && t.Lockstep, DynamicLookahead: k == CMB && t.DynamicLookahead}, nil
 }
