@@ -18,7 +18,7 @@ func checkCommand(models []Model) *cobra.Command {
 		m.Examples = "  tram check " + m.Name
 		r, limit := newModelRequest(m), 100_000
 		c := modelCommand(r, func(ctx context.Context, r *request, s *printer) error { return check(ctx, r, s, limit) })
-		intFlag(c.Flags(), &limit, "limit", "stop after about this many events")
+		intFlag(c.Flags(), &limit, ownName(r, "limit"), "stop after about this many events")
 		members = append(members, c)
 	}
 	c := group("check MODEL", "Look for the mistakes in a model that make parallel runs differ", "model", members...)
@@ -43,7 +43,7 @@ func check(ctx context.Context, r *request, s *printer, limit int) error {
 	if node.Tasks() == 1 { // under a launcher, the nodes of the check stay in this process
 		o.Recipe = t.options.Recipe
 	}
-	v, err := tram.Verify(ctx, func() (*tram.Simulation, error) { return r.builder(r.newEnv(true)) }, o)
+	v, err := tram.Verify(ctx, func() (*tram.Simulation, error) { return r.callBuilder(r.newEnv(true)) }, o)
 	if err != nil {
 		return failed(err)
 	}

@@ -1,6 +1,8 @@
 package cli_test
 
 import (
+	"os"
+
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
@@ -8,20 +10,28 @@ import (
 	"github.com/tramsim/tram/sim"
 )
 
-// This is a whole program. It is run as: program run clock --period 5
+// But for its first line, this is the whole main function of a program that has every
+// command. Here it is asked where its entities would go on two nodes.
 func ExampleMain() {
+	os.Args = []string{"program", "map", "clocks", "--count", "3", "--machine", "2", "-o", "-"}
+
 	cli.Main(cli.Model{
-		Name: "clock", Summary: "An entity that ticks", Until: 100,
+		Name: "clocks", Summary: "Entities that tick", Until: 100,
 		Define: func(flags *pflag.FlagSet) cli.Builder {
-			period := flags.Int64("period", 10, "the time between ticks")
+			count := flags.Int("count", 10, "the number of clocks")
 			return func(*cli.Env) (*tram.Simulation, error) {
-				tick := func(c *sim.Context[bool], _ *int) { c.Send(c.Self(), sim.Time(*period), true) }
+				tick := func(c *sim.Context[bool], _ *int) { c.Send(c.Self(), 1, true) }
 				return tram.New(sim.Model[int, bool]{
-					Entities: 1,
+					Entities: *count,
 					Init:     tick,
 					Handle:   func(c *sim.Context[bool], s *int, _ bool) { tick(c, s) },
 				})
 			}
 		},
 	})
+	// Output:
+	// entity,node
+	// 0,0
+	// 1,0
+	// 2,1
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/spf13/pflag"
 
@@ -42,5 +41,3 @@ func readTopology(spec string) (*topologies.Graph, error) {
 	}
 	return g, nil
 }
-
-func note(text string) { fmt.Fprintln(os.Stderr, "tram: note:", text) }

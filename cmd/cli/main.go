@@ -13,13 +13,11 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
 	"github.com/tramsim/tram/internal/clusterflags"
 	"github.com/tramsim/tram/internal/errand"
 	"github.com/tramsim/tram/internal/ping"
-	"github.com/tramsim/tram/internal/suggest"
 )
 
 // Exit codes.
@@ -28,27 +26,45 @@ const (
 	exitUsage  = 2
 )
 
-// Main runs the command line, with what is built in and any additions, and exits.
-// Call it before anything else: worker processes start here too.
+// Main runs the command line, with what is built in and any additions. It returns if
+// the command succeeds, and otherwise exits. Call it before anything else: worker
+// processes start here too.
 func Main(additions ...Addition) {
+	err := execute(additions)
+	if err == nil {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "tram:", strings.ReplaceAll(err.Error(), "\n", "; "))
+	if _, ok := errors.AsType[failure](err); ok {
+		os.Exit(exitFailed)
+	}
+	os.Exit(exitUsage)
+}
+
+func execute(additions []Addition) error {
 	c, err := newCatalog(additions)
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "tram:", err)
-		os.Exit(exitUsage)
+		return err
 	}
-	models := c.models
 	clusterflags.Export(os.Args[1:])
-	errand.Learn(ping.Errand, poolErrand(models))
-	tram.ServeIfWorker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(models, recipe) })
+	errand.Learn(ping.Errand, poolErrand(c.models))
+	tram.ServeIfWorker(func(recipe []byte) (*tram.Simulation, error) { return rebuild(c.models, recipe) })
+
 	ctx, cancel := context.WithCancelCause(context.Background())
+	defer cancel(nil)
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	go func() {
-		s := <-signals
-		signal.Stop(signals) // a second one ends the process at once
-		cancel(fmt.Errorf("interrupted by a signal (%v)", s))
+		defer signal.Stop(signals) // a second one ends the process at once
+		select {
+		case s := <-signals:
+			cancel(fmt.Errorf("interrupted by a signal (%v)", s))
+		case <-ctx.Done():
+		}
 	}()
-	os.Exit(execute(ctx, models, os.Args[1:]))
+	root := rootCommand(c.models)
+	root.SetArgs(os.Args[1:])
+	return root.ExecuteContext(ctx)
 }
 
 // failure is an error of a command that had understood its input.
@@ -65,7 +81,7 @@ func failed(err error) error {
 	return failure{err}
 }
 
-func execute(ctx context.Context, models []Model, args []string) int {
+func rootCommand(models []Model) *cobra.Command {
 	root := group(programName(), "Simulate networks and other models on a machine of TCP-linked processes", "command",
 		runCommand(models), resumeCommand(models), joinCommand(models), compareCommand(models), checkCommand(models),
 		experimentCommand(models), sweepCommand(models), predictCommand(models),
@@ -76,16 +92,7 @@ func execute(ctx context.Context, models []Model, args []string) int {
 	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, version()
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetGlobalNormalizationFunc(normalize)
-	root.SetArgs(args)
-	err := root.ExecuteContext(ctx)
-	if err == nil {
-		return 0
-	}
-	fmt.Fprintln(os.Stderr, "tram:", strings.ReplaceAll(err.Error(), "\n", "; "))
-	if _, ok := errors.AsType[failure](err); ok {
-		return exitFailed
-	}
-	return exitUsage
+	return root
 }
 
 // programName is what the help calls this program, which may be a user's own.
@@ -95,50 +102,4 @@ func programName() string {
 		return "tram" // cobra would take the first word for the name
 	}
 	return name
-}
-
-// group returns a command that only holds others, which are of some kind.
-func group(use, short, kind string, members ...*cobra.Command) *cobra.Command {
-	c := &cobra.Command{Use: use, Short: short, Args: cobra.ArbitraryArgs}
-	c.FParseErrWhitelist.UnknownFlags = true // a mistyped member is the cause, not its flags
-	var names []string
-	for _, m := range members {
-		names = append(names, m.Name())
-	}
-	c.RunE = func(c *cobra.Command, args []string) error {
-		if len(args) > 0 {
-			return suggest.Unknown(kind, args[0], names)
-		}
-		return fmt.Errorf("name a %s: %s; see %s --help", kind, strings.Join(names, ", "), c.CommandPath())
-	}
-	c.AddCommand(members...)
-	return c
-}
-
-// normalize lets a flag be written as its key in the JSON is.
-func normalize(_ *pflag.FlagSet, name string) pflag.NormalizedName {
-	return pflag.NormalizedName(strings.ReplaceAll(name, "_", "-"))
-}
-
-func explainFlagError(c *cobra.Command, err error) error {
-	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
-		var names []string
-		c.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-		word := unknown.GetSpecifiedName()
-		if group := unknown.GetSpecifiedShortnames(); group != "" {
-			word = group
-		}
-		if name, ok := suggest.Nearest(word, names); ok {
-			return fmt.Errorf("%w; did you mean --%s?", err, name)
-		}
-		return fmt.Errorf("%w; see %s --help", err, c.CommandPath())
-	}
-	return err
-}
-
-func noArguments(c *cobra.Command, args []string) error {
-	if len(args) > 0 {
-		return fmt.Errorf("%s does not take the argument %q; see --help", c.CommandPath(), args[0])
-	}
-	return nil
 }

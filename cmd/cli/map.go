@@ -13,24 +13,15 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/mapping"
 )
 
-// listedNodes is the most nodes whose shares are listed for people.
-const listedNodes = 16
-
 // placementFlags are those of the engine's flags that decide a placement.
 var placementFlags = []string{"machine", "lps", "mapping", "seed"}
 
-// bareRequest has the engine's flags and no model.
-func bareRequest() *request {
-	return newRequest(Model{Define: func(*pflag.FlagSet) Builder { return nil }}, "", "")
-}
-
 func mapCommand(models []Model) *cobra.Command {
-	r, out := bareRequest(), new(mapOutput)
+	r, out := newRequest(noModel, "", ""), new(mapOutput)
 	r.mapping, r.flags.Lookup("mapping").DefValue = "graph", "graph"
 	c := &cobra.Command{
 		Use: "map MODEL|TOPOLOGY", Short: "Place a model on a machine, and print cut, balance and mean hops", Args: cobra.ArbitraryArgs,
@@ -42,7 +33,7 @@ func mapCommand(models []Model) *cobra.Command {
 	for _, name := range placementFlags {
 		c.Flags().AddFlag(r.flags.Lookup(name))
 	}
-	out.define(c.Flags())
+	out.define(r, c.Flags())
 	var names []string
 	for _, m := range models {
 		names = append(names, m.Name)
@@ -117,12 +108,12 @@ func mapModelCommand(m Model) *cobra.Command {
 	}}
 	c.Flags().AddFlagSet(r.flags)
 	// The line of a run is accepted whole, though most of the engine's flags have no bearing here.
-	bareRequest().flags.VisitAll(func(f *pflag.Flag) {
+	newRequest(noModel, "", "").flags.VisitAll(func(f *pflag.Flag) {
 		if !slices.Contains(placementFlags, f.Name) {
 			c.Flags().Lookup(f.Name).Hidden = true
 		}
 	})
-	out.define(c.Flags())
+	out.define(r, c.Flags())
 	return c
 }
 
@@ -131,9 +122,9 @@ type mapOutput struct {
 	path string
 }
 
-func (m *mapOutput) define(f *pflag.FlagSet) {
+func (m *mapOutput) define(r *request, f *pflag.FlagSet) {
 	f.SortFlags = false
-	f.StringVarP(&m.path, "output", "o", "", "write the placement to this `file`, which --mapping reads; - prints it instead of the figures")
+	f.StringVarP(&m.path, ownName(r, "output"), ownLetter(r, "o"), "", "write the placement to this `file`, which --mapping reads; - prints it instead of the figures")
 	m.defineJSON(f)
 }
 
@@ -156,39 +147,4 @@ func (m *mapOutput) finish(model string, o tram.Options, p mapping.Problem, lps 
 		r.Nodes = append(r.Nodes, o.Machine.Name(n))
 	}
 	return m.present(r)
-}
-
-type mapReport struct {
-	Format  int    `json:"format"`
-	Model   string `json:"model"`
-	Machine string `json:"machine"`
-	Mapping string `json:"mapping"`
-	LPs     int    `json:"lps"`
-	mapping.Quality
-	Nodes []string `json:"nodes"`
-}
-
-func (r mapReport) JSON(w io.Writer) error { return report.WriteJSON(w, r) }
-
-func (r mapReport) Text(w io.Writer) error {
-	cut := fmt.Sprintf("of %s links, counting each direction", report.Count(r.Links))
-	if r.Links == 0 {
-		cut = "the model lists no links"
-	}
-	rows := [][]string{{"cut", report.Count(r.Cut), cut}}
-	if r.LPs > 1 {
-		rows = append(rows, []string{"cut between LPs", report.Count(r.LPCut), report.Plural(r.LPs, "LP") + " on each node"})
-	}
-	rows = append(rows,
-		[]string{"balance", report.Number(r.Balance), "the busiest node's load over its fair share"},
-		[]string{"mean hops", report.Number(r.MeanHops), fmt.Sprintf("for a cut link; at most %d", r.MaxHops)})
-	shares := [][]string{{"node", "entities"}}
-	for n, name := range r.Nodes {
-		shares = append(shares, []string{name, report.Count(r.Entities[n])})
-	}
-	if len(r.Nodes) > listedNodes {
-		shares = append(shares[:1], []string{"emptiest", report.Count(slices.Min(r.Entities))}, []string{"fullest", report.Count(slices.Max(r.Entities))})
-	}
-	_, err := fmt.Fprintf(w, "%s on %s, mapped by %s\n%s\n%s", r.Model, r.Machine, r.Mapping, report.Table("lrl", rows), report.Table("lr", shares))
-	return err
 }

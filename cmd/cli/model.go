@@ -3,127 +3,75 @@ package cli
 import (
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
+	"math"
+	"regexp"
 
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/internal/outfile"
-	"github.com/tramsim/tram/internal/textfile"
+	"github.com/tramsim/tram/internal/blame"
 )
 
 // Model makes a model available on the command line.
 type Model struct {
-	Name     string
-	Summary  string // one line
-	Examples string // for --help; may be empty
+	// Name is its word on the command line. It takes the place of a built-in model
+	// of that name.
+	Name string
+
+	// Summary is one line about it, and Examples some commands, for --help.
+	Summary, Examples string
 
 	// Until is the default of --until, in the model's unit. Zero runs until no
 	// event is left.
 	Until float64
 
 	// Define declares the model's flags, and returns the function that builds the
-	// model once they are parsed. Both are called again in every worker process.
+	// model once they are parsed. Both are called again in every worker process,
+	// and must depend on nothing but the flags and the files from [Env.ReadFile]. A flag
+	// cannot have the name of one of tram run's own.
 	Define func(flags *pflag.FlagSet) Builder
-}
-
-func (m Model) addTo(c *catalog) error {
-	c.models = append(c.models, m)
-	return nil
 }
 
 // A Builder builds a model. Its error is reported as bad input.
 type Builder func(env *Env) (*tram.Simulation, error)
 
-// Env gives a Builder its files, in a way that works on every node.
-type Env struct {
-	flags     *pflag.FlagSet
-	until     float64
-	directory string
-	inputs    map[string][]byte
-	outputs   []*outfile.File
-	unused    map[string]bool   // flags that have no effect on this run
-	chosen    map[string]string // the values that the builder gave flags that were left open
+var modelName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]*$`)
 
-	sealed bool // inputs holds all that can be read
-	mute   bool // outputs go nowhere
+func (m Model) addTo(c *catalog) error {
+	_, unknown := findModel(c.models, m.Name)
+	switch {
+	case !modelName.MatchString(m.Name):
+		return fmt.Errorf("a model's Name is %q; it must be one word of letters, digits, hyphens, points and underscores", m.Name)
+	case unknown == nil:
+		return fmt.Errorf("two models have the name %s", m.Name)
+	case m.Define == nil:
+		return fmt.Errorf("the model %s has no Define function", m.Name)
+	case !(m.Until >= 0) || math.IsInf(m.Until, 0):
+		return fmt.Errorf("the model %s has the Until %v; it must be a finite time, or 0 for none", m.Name, m.Until)
+	}
+	c.models = append(c.models, m)
+	return m.checkFlags()
 }
 
-// ReadFile returns a user's text file as UTF-8, however it was saved; "-" is
-// standard input. Only the monitor opens the file. Workers get its content.
-func (e *Env) ReadFile(path string) ([]byte, error) { return e.readFile(path, textfile.MaxSize, nil) }
-
-// readFile takes the arguments of textfile.ReadTable.
-func (e *Env) readFile(path string, limit int, try func(head []byte) error) ([]byte, error) {
-	text, ok := e.inputs[path]
-	if ok {
-		return text, nil
+// checkFlags tries Define, and refuses a flag that tram run has itself.
+func (m Model) checkFlags() (err error) {
+	defer blame.Catch(&err, "the Define function of the model "+m.Name)
+	own := newFlagSet(m.Name)
+	own.SetOutput(io.Discard) // it prints what it then panics with
+	if m.Define(own) == nil {
+		return fmt.Errorf("the Define function of the model %s returns no Builder", m.Name)
 	}
-	if e.sealed {
-		return nil, fmt.Errorf("the model reads %s in a worker, but did not in the monitor", path)
-	}
-	text, err := textfile.ReadTable(path, limit, try)
-	if err == nil {
-		e.inputs[path] = text
-	}
-	return text, err
-}
-
-// Create returns a buffered output file, for a sim.Output to write to. The file
-// takes its name only if the run succeeds.
-func (e *Env) Create(path string) (io.Writer, error) {
-	if e.mute {
-		return io.Discard, nil
-	}
-	if e.directory != "" && path != "-" && !filepath.IsAbs(path) {
-		path = filepath.Join(e.directory, path)
-	}
-	if out, err := os.Stat(path); err == nil && out.Mode().IsRegular() {
-		for input := range e.inputs {
-			if in, err := os.Stat(input); err == nil && os.SameFile(in, out) {
-				return nil, fmt.Errorf("the output %s would overwrite the input %s", path, input)
-			}
+	engine := modelCommand(newRunRequest(noModel), run)
+	engine.InitDefaultHelpFlag()
+	own.VisitAll(func(f *pflag.Flag) {
+		if engine.Flags().Lookup(f.Name) != nil {
+			err = fmt.Errorf("the model %s declares the flag --%s, which is one of tram's own; give it another name", m.Name, f.Name)
+		} else if engine.Flags().ShorthandLookup(f.Shorthand) != nil {
+			err = fmt.Errorf("the model %s declares the flag -%s, which is one of tram's own; give it another letter", m.Name, f.Shorthand)
 		}
-	}
-	f, err := outfile.Create(path)
-	if err != nil {
-		return nil, err
-	}
-	e.outputs = append(e.outputs, f)
-	return f, nil
+	})
+	return err
 }
 
-// exclusive refuses more than one of some flags, and notes which have no effect.
-// The first is the one that applies if none is given.
-func (e *Env) exclusive(names ...string) error {
-	chosen := ""
-	for _, name := range names {
-		if !e.flags.Changed(name) {
-			continue
-		}
-		if chosen != "" {
-			return fmt.Errorf("--%s and --%s cannot be used together", chosen, name)
-		}
-		chosen = name
-	}
-	for i, name := range names {
-		e.unused[name] = name != chosen && (chosen != "" || i > 0)
-	}
-	return nil
-}
-
-func (e *Env) commit() error {
-	for _, f := range e.outputs {
-		if err := f.Commit(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (e *Env) discard() {
-	for _, f := range e.outputs {
-		f.Discard()
-	}
-}
+// noModel has no flags, so that a request for it has the engine's alone.
+var noModel = Model{Define: func(*pflag.FlagSet) Builder { return nil }}

@@ -32,7 +32,7 @@ func newSubject(m Model) subject { return subject{m, map[string][]byte{}} }
 var workloadFlags = []string{"until", "seed", "work"}
 
 func (s subject) describe() study.Model {
-	own := pflag.NewFlagSet("", pflag.ContinueOnError)
+	own := newFlagSet("")
 	s.model.Define(own)
 	m := study.Model{Name: s.model.Name, Canonical: s.canonical, Check: s.check}
 	newRequest(s.model, "", "").flags.VisitAll(func(f *pflag.Flag) {
@@ -66,14 +66,6 @@ func (s subject) canonical(name, value string) (string, error) {
 		return "", fmt.Errorf("%.64q will not do: %w", value, err)
 	}
 	return valueOf(f), nil
-}
-
-// valueOf returns a flag's value as it could be typed.
-func valueOf(f *pflag.Flag) string {
-	if list, ok := f.Value.(pflag.SliceValue); ok {
-		return strings.Join(list.GetSlice(), ",")
-	}
-	return f.Value.String()
 }
 
 func (s subject) request(p study.Point) (*request, error) {
@@ -126,14 +118,6 @@ func (s subject) runHere(ctx context.Context, p study.Point) study.Record {
 		return study.Record{Error: err.Error()}
 	}
 	return study.NewRecord(run)
-}
-
-// ownName returns the name for a flag of a command, which gives way to a flag of the model.
-func ownName(r *request, name string) string {
-	for r.flags.Lookup(name) != nil {
-		name = "tram-" + name
-	}
-	return name
 }
 
 // openFolder opens a study's folder, if one is named.

@@ -1,19 +1,15 @@
 package cli
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
-	"github.com/tramsim/tram/internal/outfile"
 	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/internal/topodraw"
@@ -52,10 +48,6 @@ func topologyCommand(use, short string, do func(g *topologies.Graph, args []stri
 		}
 		return do(g, args)
 	}}
-}
-
-func (s *printer) defineJSON(f *pflag.FlagSet) {
-	f.BoolVar(&s.json, "json", false, "print one JSON object instead of tables")
 }
 
 func nodeNames(g *topologies.Graph, nodes []int) []string {
@@ -201,29 +193,4 @@ func convertCommand() *cobra.Command {
 	c.Flags().StringVarP(&path, "output", "o", "-", "the `file` to write; - is standard output")
 	c.Flags().StringVar(&format, "to", "", "the `format`: "+formats+" (default by the extension of -o, or yaml)")
 	return c
-}
-
-// writeOutput makes a whole file, unless it is one of the inputs. An error of
-// write's own blames the input.
-func writeOutput(path string, inputs []string, write func(io.Writer) error) error {
-	if out, err := os.Stat(path); err == nil && out.Mode().IsRegular() {
-		for _, input := range inputs {
-			if in, err := os.Stat(input); err == nil && os.SameFile(in, out) {
-				return fmt.Errorf("the output %s would overwrite the input %s", path, input)
-			}
-		}
-	}
-	f, err := outfile.Create(path)
-	if err != nil {
-		return err
-	}
-	defer f.Discard()
-	var content bytes.Buffer
-	if err := write(&content); err != nil {
-		return err
-	}
-	if _, err := content.WriteTo(f); err != nil {
-		return failed(err)
-	}
-	return failed(f.Commit())
 }

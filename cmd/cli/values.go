@@ -4,7 +4,6 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -104,18 +103,4 @@ func (v seedValue) Set(s string) error {
 	}
 	*v.to = uint64(n)
 	return nil
-}
-
-// sides reads --size, and has the results spell it in one way however it was typed.
-func (e *Env) sides(size string) ([]int, error) {
-	sides, err := textfile.ParseSides(size)
-	if err != nil {
-		return nil, fmt.Errorf("--size %.60q: %w", size, err)
-	}
-	words := make([]string, len(sides))
-	for i, side := range sides {
-		words[i] = strconv.Itoa(side)
-	}
-	e.chosen["size"] = strings.Join(words, "x")
-	return sides, nil
 }

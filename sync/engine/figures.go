@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/tally"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/sync/internal/lp"
@@ -13,11 +14,7 @@ func figures(model *lp.Model, sums tally.Sums, end int64) (all []sim.Figure, err
 	if model.Report == nil {
 		return plainFigures(model.Ledger, sums), nil
 	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("the model's Report function: panic: %v", r)
-		}
-	}()
+	defer blame.Catch(&err, "the model's Report function")
 	all = model.Report((*sim.Totals)(tally.NewTotals(sums, end)))
 	seen := map[string]bool{}
 	for _, f := range all {
@@ -34,11 +31,7 @@ func ending(model *lp.Model, sums tally.Sums, end int64) (e sim.Ending, err erro
 	if model.Ending == nil {
 		return e, nil
 	}
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("the model's Ending function: panic: %v", r)
-		}
-	}()
+	defer blame.Catch(&err, "the model's Ending function")
 	return model.Ending((*sim.Totals)(tally.NewTotals(sums, end))), nil
 }
 

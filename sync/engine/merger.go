@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/tally"
@@ -73,11 +74,7 @@ func (m *merger) release(before int64) error {
 func (m *merger) drain() error { return m.write(m.held) }
 
 func (m *merger) write(records []record) (err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("writing the model's output: panic: %v", r)
-		}
-	}()
+	defer blame.Catch(&err, "writing the model's output")
 	slices.SortFunc(records, func(a, b record) int {
 		if order := a.Compare(&b.Moment); order != 0 {
 			return order

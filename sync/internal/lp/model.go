@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/pack"
@@ -120,7 +121,7 @@ func checkedLinks(declared func(sim.ID) []sim.Link, id, entities int) (links []s
 	}
 	defer func() {
 		if r := recover(); r != nil {
-			err = fmt.Errorf("the model's Links function, for entity %d: %s", id, describePanic(r))
+			err = fmt.Errorf("the model's Links function, for entity %d: %s", id, blame.Describe(r))
 		}
 	}()
 	links = declared(sim.ID(id))

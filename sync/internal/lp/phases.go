@@ -3,6 +3,7 @@ package lp
 // This file holds the calls before and after the events: Init, Unfinished and Finish.
 
 import (
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/pack"
 	"github.com/tramsim/tram/sim"
@@ -37,7 +38,7 @@ func (p *process[S, E]) catch() {
 
 func (p *process[S, E]) Sweep() (pending bool) {
 	p.frame.Phase = host.Unfinished
-	p.frame.Send = func(int, int64, uint8, E) { panic(misuse("it sent an event after the run had ended")) }
+	p.frame.Send = func(int, int64, uint8, E) { panic(blame.Misuse("it sent an event after the run had ended")) }
 	p.frame.Veto = func(host.Key) {}
 	for batch := p.calendar.Due(calendar.End); len(batch) > 0; batch = p.calendar.Due(calendar.End) {
 		for i := range batch {

@@ -5,6 +5,7 @@ package lp
 import (
 	"fmt"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/sync/internal/calendar"
@@ -100,7 +101,7 @@ func (p *process[S, E]) keepPromise(from uint32, to Place, at int64, priority ui
 		return
 	}
 	if at < b.promised {
-		panic(misuse(fmt.Sprintf("it sent to entity %d for time %d, having promised nothing before %d", b.to, at, b.promised)))
+		panic(blame.Misuse(fmt.Sprintf("it sent to entity %d for time %d, having promised nothing before %d", b.to, at, b.promised)))
 	}
 	if int(priority) < len(b.latest) {
 		b.latest[priority] = max(b.latest[priority], sim.Time(at))

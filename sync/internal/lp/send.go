@@ -3,6 +3,7 @@ package lp
 import (
 	"fmt"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/pack"
 	"github.com/tramsim/tram/sync/internal/calendar"
@@ -100,18 +101,18 @@ func (p *process[S, E]) deliver(lp uint32, e *event[E]) {
 func (p *process[S, E]) checkLink(to int, delay int64) {
 	self := p.frame.Entity
 	if uint(to) >= p.population {
-		panic(misuse(fmt.Sprintf("it sent to entity %d, but entities run from 0 to %d", to, p.population-1)))
+		panic(blame.Misuse(fmt.Sprintf("it sent to entity %d, but entities run from 0 to %d", to, p.population-1)))
 	}
 	lookahead := min(p.links.probe(self.Links, int64(to)-int64(self.ID)).lookahead, p.everywhere)
 	switch {
 	case lookahead == calendar.Never:
-		panic(misuse(fmt.Sprintf("it sent to entity %d over an undeclared link", to)))
+		panic(blame.Misuse(fmt.Sprintf("it sent to entity %d over an undeclared link", to)))
 	case delay < 0:
-		panic(misuse(fmt.Sprintf("it sent to entity %d with the negative delay %d", to, delay)))
+		panic(blame.Misuse(fmt.Sprintf("it sent to entity %d with the negative delay %d", to, delay)))
 	case delay < lookahead:
-		panic(misuse(fmt.Sprintf("it sent to entity %d with delay %d, below the link's lookahead of %d", to, delay, lookahead)))
+		panic(blame.Misuse(fmt.Sprintf("it sent to entity %d with delay %d, below the link's lookahead of %d", to, delay, lookahead)))
 	case delay >= calendar.Never-p.frame.Event.At:
-		panic(misuse(fmt.Sprintf("it sent to entity %d with delay %d, past the end of time", to, delay)))
+		panic(blame.Misuse(fmt.Sprintf("it sent to entity %d with delay %d, past the end of time", to, delay)))
 	}
 }
 
@@ -135,7 +136,7 @@ func (p *process[S, E]) nextDepth() uint32 {
 		count = self.Burst & (1<<burstBits - 1)
 	}
 	if max(depth, count) > limit {
-		panic(misuse(fmt.Sprintf("it is in a zero-delay loop: more than %d events without time passing (the model's ZeroDelayLimit)", limit)))
+		panic(blame.Misuse(fmt.Sprintf("it is in a zero-delay loop: more than %d events without time passing (the model's ZeroDelayLimit)", limit)))
 	}
 	return depth
 }

@@ -1,0 +1,128 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/tramsim/tram/internal/outfile"
+	"github.com/tramsim/tram/internal/textfile"
+)
+
+// Env gives a Builder its files, in a way that works on every node.
+type Env struct {
+	flags     *pflag.FlagSet
+	until     float64
+	directory string
+	inputs    map[string][]byte
+	others    []string // the engine's flags that may name an input
+	created   []string // the paths of outputs
+	outputs   []*outfile.File
+	unused    map[string]bool   // flags that have no effect on this run
+	chosen    map[string]string // the values that the builder gave flags that were left open
+
+	sealed bool // inputs holds all that can be read
+	mute   bool // outputs go nowhere
+}
+
+// ReadFile returns a user's text file as UTF-8, however it was saved; "-" is
+// standard input. Only the monitor opens the file. Workers get its content.
+func (e *Env) ReadFile(path string) ([]byte, error) { return e.readFile(path, textfile.MaxSize, nil) }
+
+// readFile takes the arguments of textfile.ReadTable.
+func (e *Env) readFile(path string, limit int, try func(head []byte) error) ([]byte, error) {
+	text, ok := e.inputs[path]
+	if ok {
+		return text, nil
+	}
+	if e.sealed {
+		return nil, fmt.Errorf("the model reads %s in a worker, but did not in the monitor", path)
+	}
+	text, err := textfile.ReadTable(path, limit, try)
+	if err == nil {
+		e.inputs[path] = text
+	}
+	return text, err
+}
+
+// Create returns a buffered output file, for a sim.Output to write to. The file
+// takes its name only if the run succeeds.
+func (e *Env) Create(path string) (io.Writer, error) {
+	if e.mute {
+		return io.Discard, nil
+	}
+	if e.directory != "" && path != "-" && !filepath.IsAbs(path) {
+		path = filepath.Join(e.directory, path)
+	}
+	if err := spare(path, append(slices.Collect(maps.Keys(e.inputs)), e.others...)); err != nil {
+		return nil, err
+	}
+	whole, _ := filepath.Abs(path) // if that fails, so does the next step
+	if slices.Contains(e.created, whole) {
+		return nil, fmt.Errorf("two outputs would go to %s", path)
+	}
+	f, err := outfile.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	e.outputs = append(e.outputs, f)
+	if path != os.DevNull {
+		e.created = append(e.created, whole)
+	}
+	return f, nil
+}
+
+// exclusive refuses more than one of some flags, and notes which have no effect.
+// The first is the one that applies if none is given.
+func (e *Env) exclusive(names ...string) error {
+	chosen := ""
+	for _, name := range names {
+		if !e.flags.Changed(name) {
+			continue
+		}
+		if chosen != "" {
+			return fmt.Errorf("--%s and --%s cannot be used together", chosen, name)
+		}
+		chosen = name
+	}
+	for i, name := range names {
+		e.unused[name] = name != chosen && (chosen != "" || i > 0)
+	}
+	return nil
+}
+
+func (e *Env) commit() error {
+	for _, f := range e.outputs {
+		if err := f.Commit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *Env) discard() {
+	for _, f := range e.outputs {
+		f.Discard()
+	}
+}
+
+// sides reads --size, and has the results spell it in one way however it was typed.
+func (e *Env) sides(size string) ([]int, error) {
+	sides, err := textfile.ParseSides(size)
+	if err != nil {
+		return nil, fmt.Errorf("--size %.60q: %w", size, err)
+	}
+	words := make([]string, len(sides))
+	for i, side := range sides {
+		words[i] = strconv.Itoa(side)
+	}
+	e.chosen["size"] = strings.Join(words, "x")
+	return sides, nil
+}

@@ -1,0 +1,86 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/pflag"
+)
+
+// A worker, or a resumed run, must build the very same model, and a flag's value does
+// not always print as it was typed: pflag rounds a list of floats, and a map or a
+// function does not read back at all. So the flags are set again from what was typed.
+
+// A setting is a flag as it was given.
+type setting struct {
+	Flag string `json:"flag"`
+	Text string `json:"text"`
+}
+
+// recorded is a flag's value that notes what it is given.
+type recorded struct {
+	pflag.Value
+	flag  string
+	given *[]setting
+}
+
+func (v recorded) Set(text string) error {
+	err := v.Value.Set(text)
+	if err == nil {
+		*v.given = append(*v.given, setting{v.flag, text})
+	}
+	return err
+}
+
+// record has every flag so far add to given, in the order of the command line.
+func record(flags *pflag.FlagSet, given *[]setting) {
+	flags.VisitAll(func(f *pflag.Flag) {
+		if kind := f.Value.Type(); f.DefValue == "[]" && kind != "string" || f.DefValue == "0s" && kind == "duration" {
+			f.DefValue = "" // the help leaves these out only for pflag's own types
+		}
+		f.Value = recorded{f.Value, f.Name, given}
+	})
+}
+
+func replay(flags *pflag.FlagSet, given []setting) error {
+	for _, s := range given {
+		if err := flags.Set(s.Flag, s.Text); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// valueOf returns a flag's value as it could be typed.
+func valueOf(f *pflag.Flag) string {
+	v, ok := f.Value.(recorded)
+	if !ok || isScalar(v.Type()) {
+		return f.Value.String()
+	}
+	var texts []string
+	for _, s := range *v.given {
+		if s.Flag == v.flag {
+			texts = append(texts, s.Text)
+		}
+	}
+	list, isList := v.Value.(pflag.SliceValue)
+	switch {
+	case texts != nil:
+		return strings.Join(texts, ",")
+	case isList:
+		return strings.Join(list.GetSlice(), ",")
+	case strings.HasPrefix(v.Type(), "stringTo"):
+		return strings.Trim(v.String(), "[]")
+	}
+	return strings.TrimSuffix(v.String(), "<nil>")
+}
+
+// isLiteral reports whether a type of flag is written in JSON without quotes.
+func isLiteral(kind string) bool {
+	switch strings.TrimRight(kind, "0123456789") {
+	case "bool", "int", "uint", "float", "count":
+		return true
+	}
+	return false
+}
+
+func isScalar(kind string) bool { return isLiteral(kind) || kind == "string" || kind == "duration" }

@@ -1,0 +1,129 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/tramsim/tram"
+)
+
+func resumeCommand(models []Model) *cobra.Command {
+	// These are the engine's flags alone. The model is known only from the checkpoint.
+	given := newRunRequest(noModel)
+	var dir string
+	c := modelCommand(given, func(ctx context.Context, _ *request, s *printer) error {
+		r, err := reopen(models, dir, given.flags)
+		if err != nil {
+			return err
+		}
+		return run(ctx, r, s)
+	})
+	c.Use, c.Short = "resume DIR", "Go on with a run from its checkpoint"
+	c.Long = c.Short + ".\n\nA flag that is not given keeps its saved value, not the default shown here."
+	c.Example = `  tram run torus --size 90x90 --until 1e6 --machine 4 --sync timewarp --checkpoint run1
+  tram resume run1
+  tram resume run1 --sync seq --until 2e6`
+	c.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return errors.New("tram resume takes one argument, the checkpoint directory")
+		}
+		dir = args[0]
+		return nil
+	}
+	for _, name := range []string{"seed", "checkpoint", "overwrite"} {
+		c.Flags().Lookup(name).Hidden = true
+	}
+	return c
+}
+
+// reopen returns the request of a saved run, with the flags that were given anew.
+func reopen(models []Model, dir string, given *pflag.FlagSet) (*request, error) {
+	if given.Changed("checkpoint") || given.Changed("overwrite") {
+		return nil, fmt.Errorf("a resumed run keeps its checkpoints in %s; copy that directory to keep them elsewhere", dir)
+	}
+	saved, err := tram.ReadCheckpoint(dir)
+	if err != nil {
+		return nil, err
+	}
+	model, err := findModel(models, saved.Model)
+	var l label
+	if err != nil || json.Unmarshal(saved.Label, &l) != nil || l.Config == nil {
+		return nil, fmt.Errorf("cannot resume %s: it was saved by another program, with the model %q", dir, saved.Model)
+	}
+	r := newRunRequest(model)
+	if err := r.restore(l, given); err != nil {
+		return nil, fmt.Errorf("cannot resume %s: %w", dir, err)
+	}
+	r.checkpoints.Resume = true
+	return r, r.flags.Set("checkpoint", dir)
+}
+
+// savedFlags returns the text of each flag that had an effect on a saved run.
+func (l label) savedFlags() map[string]string {
+	values := map[string]string{}
+	for key, raw := range l.Config {
+		if key == "model" || key == "overwrite" || string(raw) == "null" {
+			continue
+		}
+		text := string(raw)
+		_ = json.Unmarshal(raw, &text) // which takes the quotes off a string, and leaves a number as it is
+		values[strings.ReplaceAll(key, "_", "-")] = text
+	}
+	for _, name := range []string{"machine", "mapping"} {
+		path := filepath.Join(l.Directory, values[name])
+		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && filepath.Ext(path) != "" {
+			values[name] = path
+		}
+	}
+	return values
+}
+
+func (r *request) restore(l label, given *pflag.FlagSet) error {
+	values := l.savedFlags()
+	if err := replay(r.flags, l.Given); err != nil {
+		return fmt.Errorf("its settings: %w", err)
+	}
+	r.flags.VisitAll(func(f *pflag.Flag) {
+		// Of the model's other flags, only one whose default has changed since is set.
+		if _, own := f.Value.(recorded); own && (f.Changed || valueOf(f) == values[f.Name]) {
+			delete(values, f.Name)
+		}
+	})
+	if kernel, err := tram.ParseKernel(given.Lookup("sync").Value.String()); err == nil && given.Changed("sync") {
+		for _, f := range kernelFlags {
+			if f.kernel != kernel {
+				delete(values, f.name)
+			}
+		}
+		if kernel == tram.Seq || kernel == tram.Stepped {
+			// The saved machine's files and hosts need not exist here.
+			delete(values, "machine")
+			delete(values, "mapping")
+		}
+	}
+	given.VisitAll(func(f *pflag.Flag) {
+		if f.Changed {
+			values[f.Name] = f.Value.String()
+		}
+	})
+	for name, value := range values {
+		if err := r.flags.Set(name, value); err != nil {
+			return fmt.Errorf("its setting --%s: %w", name, err)
+		}
+	}
+	if l.Inputs != nil {
+		r.inputs = l.Inputs
+	}
+	if info, err := os.Stat(l.Directory); err == nil && info.IsDir() {
+		r.directory = l.Directory
+	}
+	return nil
+}

@@ -1,0 +1,75 @@
+package specs_test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gexec"
+)
+
+var _ = Describe("A user's own program", Ordered, func() {
+	var program string
+	BeforeAll(func() { program = buildProgram(module + "/specs/awkward") })
+
+	run := func(mistake, line string) *gexec.Session {
+		cmd := exec.Command(program, strings.Fields(line)...)
+		cmd.Env = append(os.Environ(), "MISTAKE="+mistake)
+		return start(cmd).Wait(patience)
+	}
+	result := func(line string) runJSON {
+		GinkgoHelper()
+		s := run("", line+" --json")
+		Expect(s).To(gexec.Exit(0))
+		return decode[runJSON](s.Out.Contents())
+	}
+
+	DescribeTable("builds the same model in its workers, and when it is resumed", func(flags string) {
+		want, dir := result("run awkward --sync seq "+flags).Digest, filepath.Join(GinkgoT().TempDir(), "saved")
+		Expect(want == result("run awkward --sync seq").Digest).To(Equal(flags == ""))
+		Expect(result("run awkward --sync sped --machine 2 " + flags).Digest).To(Equal(want))
+		result("run awkward --until 5 --checkpoint " + dir + " " + flags)
+		result("resume --until 10 " + dir)
+		Expect(result("resume --until 20 --machine 2 " + dir).Digest).To(Equal(want))
+	},
+		Entry("with its defaults", ""),
+		Entry("with a list of floats", "--weights 0.000000125,2 --weights 3"),
+		Entry("with a map", "--extra a=3,b=4"),
+		Entry("with a function", "--word one --word three"),
+		Entry("with an underscore", "--time_step 1"),
+	)
+
+	It("reports a flag as it was typed", func() {
+		config := result("run awkward --weights 0.000000125,2 --extra a=3").Config
+		Expect(string(config["weights"])).To(Equal(`"0.000000125,2"`))
+		Expect(string(config["extra"])).To(Equal(`"a=3"`))
+		Expect(string(config["none"])).To(Equal("null"))
+	})
+
+	It("keeps a name that a built-in model or a command's flag has too", func() {
+		Expect(result("run phold -o 3").Digest).To(Equal(result("run awkward --limit 3").Digest))
+		for _, line := range []string{"check awkward --limit 0 --tram-limit 5", "map awkward -o 3 --output -", "sweep awkward -o 1,2 --seeds 1"} {
+			Expect(run("", line)).To(gexec.Exit(0), line)
+		}
+	})
+
+	DescribeTable("is told in one line what it has declared wrongly", func(mistake, message string) {
+		s := run(mistake, "run other")
+		Expect(s).To(gexec.Exit(2))
+		Expect(string(s.Err.Contents())).To(MatchRegexp(`^tram: .*%s.*\n$`, message))
+	},
+		Entry(nil, "twin", "two models have the name awkward"),
+		Entry(nil, "name", `Name is "two words"`),
+		Entry(nil, "undefined", "has no Define function"),
+		Entry(nil, "until", "has the Until -1"),
+		Entry(nil, "flag", "--link-rate, which is one of tram's own"),
+		Entry(nil, "letter", "-h, which is one of tram's own"),
+		Entry(nil, "twice", `flag redefined: n \(main.go:\d+\)`),
+		Entry(nil, "builder", "returns no Builder"),
+		Entry(nil, "nothing", "neither a simulation nor an error"),
+		Entry(nil, "panic", `building the model other: panic: oops \(main.go:\d+\)`),
+	)
+})
