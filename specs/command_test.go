@@ -100,7 +100,7 @@ var _ = Describe("The command", func() {
 		Expect(err).NotTo(HaveOccurred())
 		p, err := profile.ParseData(data)
 		Expect(err).NotTo(HaveOccurred())
-		Expect(p.Function).To(ContainElement(HaveField("Name", HaveSuffix("sped.Run"))))
+		Expect(p.Function).To(ContainElement(HaveField("Name", HaveSuffix("sped.drive"))))
 	})
 
 	It("has a version, and help with examples", func() {
