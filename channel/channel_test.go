@@ -190,8 +190,20 @@ var _ = DescribeTableSubtree("a channel", func(spec string) {
 		Expect(<-sent).To(MatchError(ContainSubstring("could not read a channel_test.a")))
 	})
 
+	It("tells types of one name apart", func() {
+		sent := func() <-chan error {
+			type msg struct{ X int }
+			return sending(ctx, must(channel.OpenSender[msg](m.switches[0], m.last, 1)), msg{1})
+		}()
+		type msg struct{ Y int }
+		Expect(must(channel.OpenReceiver[msg](m.switches[m.last], 0, 1)).Recv(ctx)).Error().To(MatchError(ContainSubstring("the sender's type is not")))
+		Expect(<-sent).To(HaveOccurred())
+	})
+
 	It("refuses a bad address, a second opening and an oversized value", func() {
 		s := m.switches[0]
+		Expect(channel.OpenSender[int](nil, 0, 0)).Error().To(MatchError(ContainSubstring("no switch")))
+		Expect(channel.OpenReceiver[int](nil, 0, 0)).Error().To(MatchError(ContainSubstring("no switch")))
 		Expect(channel.OpenSender[int](s, 9, 0)).Error().To(MatchError(ContainSubstring("no node 9")))
 		Expect(channel.OpenReceiver[int](s, 0, -1)).Error().To(MatchError(ContainSubstring("id -1")))
 		Expect(channel.OpenSender[int](s, m.last, 0)).Error().To(MatchError(ContainSubstring("opened before")))

@@ -31,7 +31,7 @@ func newCodec[T any]() (codec[T], error) {
 	}
 	return codec[T]{
 		name:        t.String(),
-		fingerprint: crc32.ChecksumIEEE([]byte(t.PkgPath() + " " + t.String())),
+		fingerprint: crc32.ChecksumIEEE(check.shape),
 		recursive:   check.recursive,
 	}, nil
 }

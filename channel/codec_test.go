@@ -24,6 +24,10 @@ type (
 		A int
 		B int `msgpack:"A"`
 	}
+	shadow struct {
+		base
+		ID int
+	}
 	writeOnly struct{}
 	base      struct{ ID int }
 	list      struct {
@@ -74,6 +78,7 @@ var _ = Describe("the type of a channel", func() {
 		Entry(nil, refusal(new(*int)), "pointer to a pointer"),
 		Entry(nil, refusal(stamped{}), "stamped.Time is embedded"),
 		Entry(nil, refusal(clash{}), `clash.B shares the msgpack name "A"`),
+		Entry(nil, refusal(shadow{base{1}, 2}), `shadow.ID shares the msgpack name "ID"`),
 		Entry(nil, refusal(writeOnly{}), "only one of"),
 	)
 

@@ -20,6 +20,9 @@ const (
 	// everything. In a lock-step exchange at most two are ever owed.
 	ackThreshold = 3
 
+	// spinChecks looks at the queue come between two offers of the core.
+	spinChecks = 2048
+
 	// spinTime outlasts the usual skew between processes in lock step, so that
 	// they seldom pay for waking a thread.
 	spinTime = 300 * time.Microsecond
@@ -298,7 +301,7 @@ func (p *Port) waitOver(ctx context.Context) (bool, error) {
 
 func (p *Port) spinFor(limit time.Duration) {
 	for start := time.Now(); time.Since(start) < limit; p.Poll() {
-		for range 2048 {
+		for range spinChecks {
 			if p.queued.Load() > 0 || p.freed.Load() {
 				return
 			}

@@ -24,7 +24,7 @@ type Receiver[T any] struct {
 func OpenReceiver[T any](s *Switch, from, id int) (*Receiver[T], error) {
 	c, err := newCodec[T]()
 	if err == nil {
-		err = s.checkAddress(from, id)
+		err = checkEnd(s, from, id)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot open channel %d from node %d: %w", id, from, err)

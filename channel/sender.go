@@ -78,11 +78,11 @@ func New[T any]() (*Sender[T], *Receiver[T], error) {
 //
 // T must survive msgpack whole: unexported fields, interfaces, functions and
 // the like are refused, unless tagged `msgpack:"-"` or inside a type that
-// marshals itself.
+// marshals itself. A time.Time keeps its instant, but not its zone.
 func OpenSender[T any](s *Switch, to, id int) (*Sender[T], error) {
 	c, err := newCodec[T]()
 	if err == nil {
-		err = s.checkAddress(to, id)
+		err = checkEnd(s, to, id)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot open channel %d to node %d: %w", id, to, err)

@@ -7,8 +7,9 @@
 // Values are always copied, by encoding them as msgpack.
 //
 // [New] makes a channel within a process. [OpenSender] and [OpenReceiver] open
-// the ends of one on the [Switch] of each node. A [Port] is the split-phase
-// form, for a process that must compute while it talks to many peers.
+// the ends of one on the [Switch] of each node, which package node provides. A
+// [Port] is the split-phase form, for a process that must compute while it talks
+// to many peers.
 package channel
 
 import (
@@ -158,6 +159,14 @@ func (s *Switch) checkAddress(node, id int) error {
 		return fmt.Errorf("id %d is not between 0 and %d", id, MaxID)
 	}
 	return nil
+}
+
+// checkEnd vets what is given to open an end of a channel.
+func checkEnd(s *Switch, peer, id int) error {
+	if s == nil {
+		return errors.New("no switch given")
+	}
+	return s.checkAddress(peer, id)
 }
 
 // checkSize holds a message within a node to the same limit as one between nodes.

@@ -36,10 +36,12 @@ func marshalerOf(t reflect.Type) *marshaler {
 type typeCheck struct {
 	inside    map[reflect.Type]bool // true while being visited, false afterwards
 	recursive bool
+	shape     []byte // every part that was visited, and its kind
 }
 
 // visit checks t, which the user knows as path.
 func (c *typeCheck) visit(t reflect.Type, path string) error {
+	c.shape = fmt.Appendln(c.shape, path, t.Kind(), t.PkgPath(), t.Name())
 	if inside, seen := c.inside[t]; seen {
 		c.recursive = c.recursive || inside
 		return nil
@@ -74,29 +76,50 @@ func (c *typeCheck) visit(t reflect.Type, path string) error {
 }
 
 func (c *typeCheck) visitFields(t reflect.Type, path string) error {
-	names := map[string]bool{}
+	if err := claimNames(t, path, map[string]bool{}); err != nil {
+		return err
+	}
 	for f := range t.Fields() {
 		if skipped(f) {
 			continue
 		}
 		path := path + "." + f.Name
-		inlined := f.Anonymous && f.Type.Kind() == reflect.Struct
-		if !f.IsExported() && !inlined {
+		if !f.IsExported() && !embeddedStruct(f) {
 			return fmt.Errorf("%s is unexported, so msgpack would drop it", path)
 		}
 		if f.Anonymous && f.Type.Kind() == reflect.Pointer {
 			return fmt.Errorf("%s is an embedded pointer, which msgpack cannot keep nil; give the field a name", path)
 		}
-		name := cmp.Or(tagName(f), f.Name)
-		if names[name] {
-			return fmt.Errorf("%s shares the msgpack name %q with another field", path, name)
-		}
-		names[name] = true
 		if err := c.visit(f.Type, path); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// claimNames refuses two fields of one name, of which msgpack would keep only one. It
+// writes the fields of an embedded struct among those of the outer one.
+func claimNames(t reflect.Type, path string, taken map[string]bool) error {
+	for f := range t.Fields() {
+		if skipped(f) {
+			continue
+		}
+		path, name := path+"."+f.Name, cmp.Or(tagName(f), f.Name)
+		if taken[name] {
+			return fmt.Errorf("%s shares the msgpack name %q with another field", path, name)
+		}
+		taken[name] = true
+		if embeddedStruct(f) && marshalerOf(f.Type) == nil {
+			if err := claimNames(f.Type, path, taken); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func embeddedStruct(f reflect.StructField) bool {
+	return f.Anonymous && f.Type.Kind() == reflect.Struct
 }
 
 func (m *marshaler) check(t reflect.Type, path string) error {
