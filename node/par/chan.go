@@ -1,6 +1,7 @@
 package par
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -28,6 +29,15 @@ type wiring struct {
 	closed      bool
 }
 
+// stray ends the run, for an operation whose context names no process to blame.
+func (w *wiring) stray() error {
+	err := fmt.Errorf("channel %s: %w", w.name, errNoProcess)
+	if end := w.from.program.end; end != nil {
+		end(err)
+	}
+	return err
+}
+
 // A Chan carries copies of values from one process to one other. It is
 // synchronous: a Send and a Recv wait for each other.
 //
@@ -43,8 +53,11 @@ type Chan[T any] struct {
 // Connect declares a channel, which needs a name of its own. T must be a type
 // that [channel.OpenSender] accepts: exported fields, and no interfaces.
 func Connect[T any](from, to *Process, name string) *Chan[T] {
-	p := from.program
+	p := cmp.Or(from, to).program
 	p.claim("channel", name)
+	if from == nil || to == nil || to.program != p {
+		p.mistake("channel %s must join two processes of this program", name)
+	}
 	c := &Chan[T]{wiring: wiring{id: len(p.wires), name: name, from: from, to: to}}
 	c.openSender = func(sw *channel.Switch, peer int) (err error) {
 		c.tx, err = channel.OpenSender[T](sw, peer, c.id)
@@ -61,6 +74,9 @@ func Connect[T any](from, to *Process, name string) *Chan[T] {
 // Send blocks until the receiver has taken v. If ctx ends first, v is withdrawn.
 func (c *Chan[T]) Send(ctx context.Context, v T) error {
 	t := threadOf(ctx)
+	if t == nil {
+		return c.stray()
+	}
 	if t.process != c.from {
 		return t.fail(fmt.Errorf("it sends on %s, whose sender is %s", c.name, c.from.name))
 	}
@@ -85,7 +101,12 @@ func (c *Chan[T]) Recv(ctx context.Context) (T, error) {
 // ErrClosed. Either of the two processes may call it, any number of times. The
 // end of a process does not close its channels.
 func (c *Chan[T]) Close(ctx context.Context) {
-	switch t := threadOf(ctx); t.process {
+	t := threadOf(ctx)
+	if t == nil {
+		_ = c.stray()
+		return
+	}
+	switch t.process {
 	case c.from:
 		t.markClosed(&c.wiring)
 		c.tx.Close()
@@ -102,14 +123,15 @@ func (c *Chan[T]) Close(ctx context.Context) {
 type Case struct {
 	wire  *wiring
 	inner channel.Case
+	late  func() channel.Case // makes inner, if the channel was not open yet
 }
 
 // Into returns the case that receives from c into *v. A nil v discards the value.
 func (c *Chan[T]) Into(v *T) Case {
-	if c.rx == nil { // on another node, which Alt reports
-		return Case{wire: &c.wiring}
+	if c.rx == nil { // still being declared; or on another node, which Alt reports
+		return Case{wire: &c.wiring, late: func() channel.Case { return c.rx.Into(v) }}
 	}
-	return Case{&c.wiring, c.rx.Into(v)}
+	return Case{wire: &c.wiring, inner: c.rx.Into(v)}
 }
 
 // Alt blocks until one of the cases is ready, receives on that one alone, and
@@ -124,6 +146,7 @@ func AltTimeout(ctx context.Context, timeout time.Duration, cases ...Case) (int,
 	return alt(ctx, cases, false, func(inner []channel.Case) (int, error) { return channel.AltTimeout(ctx, timeout, inner...) })
 }
 
+// alt has choose wait on the cases. It is endless if nothing but ctx and they can end that.
 func alt(ctx context.Context, cases []Case, endless bool, choose func([]channel.Case) (int, error)) (int, error) {
 	t := threadOf(ctx)
 	var w wait
@@ -132,10 +155,19 @@ func alt(ctx context.Context, cases []Case, endless bool, choose func([]channel.
 		if c.wire == nil {
 			continue
 		}
+		if t == nil {
+			return None, c.wire.stray()
+		}
 		if c.wire.to != t.process {
 			return None, t.fail(fmt.Errorf("it receives on %s, whose receiver is %s", c.wire.name, c.wire.to.name))
 		}
+		if c.late != nil {
+			c.inner = c.late()
+		}
 		inner[i], w.Channels = c.inner, append(w.Channels, c.wire.id)
+	}
+	if t == nil {
+		return None, fmt.Errorf("par.Alt: %w", errNoProcess)
 	}
 	if err := t.enter(w, endless && t.endless(ctx)); err != nil {
 		return None, err

@@ -98,15 +98,15 @@ type Deadlock struct {
 
 // A Wait is a blocked process, or a blocked branch of a Par within it.
 type Wait struct {
-	Process, Node string
+	Process, Node string // names
 	Sends         bool   // otherwise it receives
 	On            []Peer // several in an Alt
 }
 
 // A Peer is the process at the other end of a channel.
 type Peer struct {
-	Channel, Process string
-	Ended            bool
+	Channel, Process string // names
+	Ended            bool   // its body has returned
 }
 
 // Error gives a line to each wait.
@@ -119,7 +119,8 @@ func (d *Deadlock) Error() string {
 		}
 		peers := make([]string, len(w.On))
 		for i, peer := range w.On {
-			if peers[i] = fmt.Sprintf("on %q %s %s", peer.Channel, direction, peer.Process); peer.Ended {
+			peers[i] = fmt.Sprintf("on %q %s %s", peer.Channel, direction, peer.Process)
+			if peer.Ended {
 				peers[i] += " (which has ended)"
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"strings"
 	"sync/atomic"
@@ -236,6 +237,40 @@ var _ = Describe("a program", func() {
 		}, "two of its goroutines"),
 	)
 
+	DescribeTable("fails, and does not crash, if a goroutine uses a channel with another context", func(use side) {
+		stray := func(ctx context.Context, in, out ints) error {
+			go func() { _ = use(context.Background(), in, out) }()
+			<-ctx.Done()
+			return nil
+		}
+		Expect(run("2", 0, pair(stray, receive))).To(MatchError(MatchRegexp("^node 0: channel (ab|ba): the context is not that of a process")))
+	}, Entry("to send", side(send)), Entry("to receive", side(receive)), Entry("to close", side(hangUp)))
+
+	It("has no Par and no output outside a process", func() {
+		Expect(both(skip, skip)(context.Background(), nil, nil)).To(MatchError(ContainSubstring("not that of a process")))
+		Expect(par.Stdout(context.Background())).To(BeIdenticalTo(os.Stdout))
+	})
+
+	It("may make the cases of an Alt as it declares", func() {
+		Expect(run("2", 0, func(p *par.Program) error {
+			a, b := p.Process("a"), p.Process("b")
+			ab, got := par.Connect[int](a, b, "ab"), 0
+			early := ab.Into(&got)
+			a.Do(func(ctx context.Context) error { return ab.Send(ctx, 7) })
+			b.Do(func(ctx context.Context) error {
+				if _, err := par.Alt(ctx, early); err != nil || got != 7 {
+					return errors.Join(errBroken, err)
+				}
+				return nil
+			})
+			return nil
+		})).To(Succeed())
+	})
+
+	It("needs a function that declares it", func() {
+		Expect(run("1", 0, nil)).To(MatchError(ContainSubstring("no Declare")))
+	})
+
 	idle := func(context.Context) error { return nil }
 	DescribeTable("is refused", func(declare func(*par.Program), want string) {
 		Expect(run("2", 0, func(p *par.Program) error { declare(p); return nil })).To(MatchError(ContainSubstring(want)))
@@ -249,6 +284,9 @@ var _ = Describe("a program", func() {
 			a.Do(idle)
 			par.Connect[struct{ Hook func() }](a, a, "c")
 		}, "Hook"),
+		Entry("with a channel to no process", func(p *par.Program) { par.Connect[int](p.Process("a"), nil, "c") }, "channel c must join two processes"),
+		Entry("with a channel from no process", func(p *par.Program) { par.Connect[int](nil, p.Process("a"), "c") }, "channel c must join two processes"),
+		Entry("if its declarations panic", func(*par.Program) { panic("oh") }, "panic: oh (at par_test.go:"),
 		Entry("if it differs between nodes", func(p *par.Program) { p.Process(fmt.Sprintf("%p", p)).Do(idle) }, "must declare the same"),
 	)
 })

@@ -17,6 +17,7 @@ import (
 	"hash/fnv"
 
 	"github.com/tramsim/tram/channel"
+	"github.com/tramsim/tram/internal/guard"
 	"github.com/tramsim/tram/topologies"
 )
 
@@ -35,6 +36,7 @@ type Program struct {
 	names     map[string]bool
 	err       error // the first mistake
 	sealed    bool
+	end       context.CancelCauseFunc // of the node that runs it
 }
 
 // Machine returns the nodes that the program is to run on.
@@ -96,6 +98,7 @@ func (p *Program) claim(kind, name string) {
 	p.names[kind+name] = true
 }
 
+// mustBeOpen panics, which fails the process and names the line, as it is too late for a mistake.
 func (p *Program) mustBeOpen() {
 	if p.sealed {
 		panic("par: a running program cannot declare or place anything")
@@ -109,8 +112,11 @@ func (p *Program) mistake(format string, args ...any) {
 }
 
 func build(declare Declare, machine *topologies.Graph, input []byte) (*Program, error) {
+	if declare == nil {
+		return nil, errors.New("par: no Declare function given")
+	}
 	p := &Program{machine: machine, input: input, names: map[string]bool{}}
-	if err := declare(p); err != nil {
+	if err := guard.Protect(func() error { return declare(p) }); err != nil {
 		return nil, err
 	}
 	p.sealed = true

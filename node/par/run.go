@@ -2,19 +2,12 @@ package par
 
 import (
 	"context"
-	"errors"
-	"flag"
-	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"path/filepath"
-	"syscall"
+	"strconv"
 
 	"github.com/vmihailenco/msgpack/v5"
 
-	"github.com/tramsim/tram/internal/clusterflags"
-	"github.com/tramsim/tram/internal/linkflags"
 	"github.com/tramsim/tram/internal/wire"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/topologies"
@@ -64,12 +57,13 @@ func plan(declare Declare, o Options, args []string) (config node.Config, err er
 	if o.Stdout == nil {
 		o.Stdout = os.Stdout
 	}
-	if o.Machine == nil && o.Workers {
-		o.Machine, err = topologies.Parse(clusterflags.Machine())
-	} else if o.Machine == nil {
-		o.Machine, err = topologies.New(1, nil)
-	} else {
+	switch {
+	case o.Machine != nil:
 		err = o.Machine.CheckMachine()
+	case o.Workers:
+		o.Machine, err = topologies.Parse(strconv.Itoa(node.Tasks()))
+	default:
+		o.Machine, err = topologies.Parse("1")
 	}
 	if err != nil {
 		return config, err
@@ -99,53 +93,4 @@ func plan(declare Declare, o Options, args []string) (config node.Config, err er
 	}
 	config.Input, err = msgpack.Marshal(orders{o.Input, args, p.fingerprint()})
 	return config, err
-}
-
-// Main is the whole main function of a program. It adds --machine, --link-delay,
-// --link-rate, --in-process and the flags for clusters, such as --timeout, to
-// those of package flag, parses them here and in every worker, runs the program
-// and exits: with 0 on success, 1 if the run failed, and 2 for bad flags or
-// declarations.
-func Main(declare Declare) {
-	spec := flag.String("machine", clusterflags.Machine(), "the nodes and their links: a `topology` such as 4, ring:4, torus:2x2 or a file")
-	inProcess := flag.Bool("in-process", false, "keep all the nodes in this process, as a debugger needs")
-	var links linkflags.Values
-	links.Define(flag.CommandLine)
-	var cluster clusterflags.Values
-	cluster.Define(flag.CommandLine)
-	clusterflags.Export(os.Args[1:])
-	node.ServeIfWorker(nodeProgram(declare, flag.CommandLine.Parse))
-	flag.Parse()
-
-	name := filepath.Base(os.Args[0])
-	check := func(err error, code int) {
-		if err != nil {
-			fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
-			os.Exit(code)
-		}
-	}
-	machine, err := topologies.Parse(*spec)
-	if err != nil {
-		check(fmt.Errorf("--machine: %w", err), 2)
-	}
-	for _, text := range machine.Notes() {
-		fmt.Fprintf(os.Stderr, "%s: note: %s: %s\n", name, machine, text)
-	}
-	machine, err = links.Apply(machine)
-	check(err, 2)
-	o := Options{Machine: machine, Workers: !*inProcess}
-	o.Cluster, err = cluster.Cluster()
-	check(err, 2)
-	config, err := plan(declare, o, os.Args[1:])
-	check(err, 2)
-	check(config.Check(), 2)
-
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	_, err = node.Run(ctx, config)
-	if blamed, ok := errors.AsType[*node.Error](err); ok && machine.Len() == 1 {
-		err = blamed.Err // there is no other node to tell it from
-	}
-	check(err, 1)
-	os.Exit(0)
 }

@@ -34,15 +34,6 @@ const (
 	reportSnapshot
 )
 
-type output struct{ node *node.Node }
-
-func (o output) Write(text []byte) (int, error) {
-	if err := o.node.Report(append([]byte{reportOutput}, text...)); err != nil {
-		return 0, err
-	}
-	return len(text), nil
-}
-
 // A runner runs the processes of one node.
 type runner struct {
 	node    *node.Node
@@ -79,11 +70,13 @@ func nodeProgram(declare Declare, parse func(args []string) error) node.Program 
 		own, end := context.WithCancelCause(ctx)
 		defer end(nil)
 		r := &runner{node: n, program: p, end: end, blocked: map[*thread]wait{}}
+		p.end = end
 		if err := r.openChannels(); err != nil {
 			return err
 		}
 		finished := r.start(own)
-		if err = r.watch(own, finished); ctx.Err() != nil {
+		err = r.watch(own, finished)
+		if ctx.Err() != nil {
 			<-finished // for as long as package node is patient
 		}
 		return err
@@ -150,7 +143,7 @@ func (t *thread) retire(err error) {
 func (r *runner) watch(ctx context.Context, finished <-chan struct{}) error {
 	ticker := time.NewTicker(glanceInterval)
 	defer ticker.Stop()
-	var seen, told uint64
+	var seen, told uint64 // r.changes at the last glance, and at the last report
 	for over := false; !over; {
 		select {
 		case <-ticker.C:

@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"path/filepath"
-	"runtime"
-	"strings"
 	"sync"
+
+	"github.com/tramsim/tram/internal/guard"
 )
 
 // A thread is the body of a process, or a branch of a Par within it.
@@ -27,11 +25,11 @@ type thread struct {
 
 type threadKey struct{}
 
+var errNoProcess = errors.New("the context is not that of a process")
+
+// threadOf returns nil for a context that does not come from a thread's.
 func threadOf(ctx context.Context) *thread {
-	t, ok := ctx.Value(threadKey{}).(*thread)
-	if !ok {
-		panic("par: the context is not that of a process")
-	}
+	t, _ := ctx.Value(threadKey{}).(*thread)
 	return t
 }
 
@@ -41,25 +39,11 @@ func (t *thread) run(ctx context.Context, body func(context.Context) error, done
 	err := errors.New("it called runtime.Goexit")
 	defer func() {
 		if p := recover(); p != nil {
-			err = t.fail(fmt.Errorf("panic: %v%s", p, panicSite()))
+			err = t.fail(guard.Panic(p))
 		}
 		done(err)
 	}()
 	err = body(context.WithValue(ctx, threadKey{}, t))
-}
-
-// panicSite names the innermost caller that is neither the runtime nor this package.
-func panicSite() string {
-	for depth := 1; ; depth++ {
-		pc, file, line, ok := runtime.Caller(depth)
-		if !ok {
-			return ""
-		}
-		name := runtime.FuncForPC(pc).Name()
-		if !strings.HasPrefix(name, "runtime.") && !strings.HasPrefix(name, "internal/") && !strings.Contains(name, "/node/par.") {
-			return fmt.Sprintf(" (at %s:%d)", filepath.Base(file), line)
-		}
-	}
 }
 
 // endless reports whether only a channel can end a wait under ctx. One with a
@@ -124,6 +108,9 @@ func Par(ctx context.Context, branches ...func(ctx context.Context) error) error
 		return nil
 	}
 	t := threadOf(ctx)
+	if t == nil {
+		return fmt.Errorf("par.Par: %w", errNoProcess)
+	}
 	mortal := !t.endless(ctx)
 	if err := t.enter(wait{}, false); err != nil {
 		return err
@@ -144,7 +131,8 @@ func Par(ctx context.Context, branches ...func(ctx context.Context) error) error
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		t.changes++
-		if left--; first == nil && err != nil {
+		left--
+		if first == nil && err != nil {
 			first = err
 			cancel(err)
 		} else if left > 0 || first != nil {
@@ -158,13 +146,4 @@ func Par(ctx context.Context, branches ...func(ctx context.Context) error) error
 	}
 	running.Wait()
 	return first
-}
-
-// Stdout returns the way to the monitor's Options.Stdout, from any node. Each
-// write arrives whole, and those from one node in order.
-func Stdout(ctx context.Context) io.Writer { return output{threadOf(ctx).node} }
-
-// Printf prints on [Stdout]. If it cannot, the run is ending anyway.
-func Printf(ctx context.Context, format string, args ...any) {
-	_, _ = fmt.Fprintf(Stdout(ctx), format, args...)
 }
