@@ -1,19 +1,25 @@
-package bufpool_test
+package bufpool
 
 import (
 	"testing"
 
-	"github.com/tramsim/tram/internal/bufpool"
+	. "github.com/onsi/ginkgo/v2"
+	. "github.com/onsi/gomega"
 )
 
-func TestGetFitsTheRequest(t *testing.T) {
+func TestSuite(t *testing.T) {
+	RegisterFailHandler(Fail)
+	RunSpecs(t, "internal/bufpool")
+}
+
+var _ = It("a buffer fits the request", func() {
 	for range 2 { // the second round meets recycled buffers
 		for _, n := range []int{0, 1, 64, 65, 128, 4097, 1 << 24, 1<<24 + 1} {
-			b := bufpool.Get(n)
-			if len(b.Bytes) != n || cap(b.Bytes) > max(64, 2*n) {
-				t.Errorf("Get(%d) has length %d and capacity %d", n, len(b.Bytes), cap(b.Bytes))
-			}
+			b := Get(n)
+			length, capacity := len(b.Bytes), cap(b.Bytes) // so that a failure does not print it all
+			Expect(length).To(Equal(n))
+			Expect(capacity).To(BeNumerically("<=", max(64, 2*n)))
 			b.Release()
 		}
 	}
-}
+})

@@ -46,6 +46,9 @@ func (c *Values) Cluster() (node.Cluster, error) {
 func Export(args []string) {
 	variables := map[string]string{"-rendezvous": gate.FolderVariable, "-address": launch.AddressVariable}
 	for i, arg := range args {
+		if arg == "--" { // what follows is no flag
+			return
+		}
 		name, value, joined := strings.Cut(arg, "=")
 		if !joined && i+1 < len(args) {
 			value = args[i+1]

@@ -41,7 +41,14 @@ type Governor struct {
 	// a waiter whose offers are taken then moves to another core by itself.
 	Alone bool
 
-	debt, lastKept, restUntil, rest, lastTaken, moved atomic.Int64
+	// Lengths of time.
+	debt atomic.Int64 // by how much kept offers have exceeded their third
+	rest atomic.Int64 // of the latest ban on polling
+
+	// Times since the epoch.
+	restUntil           atomic.Int64 // 0 unless polling is banned
+	lastKept, lastTaken atomic.Int64 // the ends of the latest such offers
+	moved               atomic.Int64
 }
 
 // Allowed reports whether a waiter should poll rather than park.

@@ -25,9 +25,10 @@ func move() {
 	}
 	for cpu, skip := 0, rand.IntN(allowed.Count()); skip >= 0; cpu++ {
 		if allowed.IsSet(cpu) {
-			if skip--; skip < 0 {
+			if skip == 0 {
 				one.Set(cpu)
 			}
+			skip--
 		}
 	}
 	if unix.SchedSetaffinity(0, &one) == nil {
