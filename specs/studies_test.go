@@ -67,7 +67,7 @@ var _ = Describe("tram experiment", func() {
 
 		s = command("experiment", writeTemp("e.yaml", "model: phold\nentities: 4\nuntil: [1, 2]\nrepeat: 1"), "-o", dir)
 		Expect(s).To(gexec.Exit(0))
-		Expect(s.Err).To(gbytes.Say("1 of the 2 are kept"))
+		Expect(s.Err).To(gbytes.Say("1 of the 2 runs are kept"))
 	})
 
 	DescribeTable("refuses a bad file before anything runs",
@@ -142,8 +142,8 @@ var _ = Describe("tram sweep", func() {
 var _ = Describe("tram predict", func() {
 	type estimate struct {
 		Windows float64
-		SPED    float64 `json:"sped_estimate"`
-		CMB     float64 `json:"cmb_estimate"`
+		SPED    float64 `json:"speed_up_sped_estimate"`
+		CMB     float64 `json:"speed_up_cmb_estimate"`
 	}
 
 	It("charges each window for the link's delay", func() {
@@ -174,7 +174,7 @@ var _ = Describe("a user's own model", func() {
 
 		dir = GinkgoT().TempDir()
 		Expect(run("sweep awkward --report well,panic --nodes 1:3 --parallel 2 -o", dir)).To(gexec.Exit(1))
-		Expect(studyColumn(dir, "results.csv", "sum")).To(Equal([]string{"40", "80", "120", "", "", ""}))
+		Expect(studyColumn(dir, "results.csv", "model_sum")).To(Equal([]string{"40", "80", "120", "", "", ""}))
 
 		Expect(run("predict awkward --nodes 3 --tram-nodes 4 --repeat 1")).To(And(gexec.Exit(0), gbytes.Say("estimates, not measurements")))
 	})

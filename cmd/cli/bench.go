@@ -30,6 +30,6 @@ func benchCommand() *cobra.Command {
 	intFlag(c.Flags(), &config.Repeat, "repeat", "how many times to run each")
 	floatFlag(c.Flags(), &config.Scale, "scale", "multiplies the length of every run")
 	c.Flags().StringVar(&config.Only, "only", "", "run only the workloads with this `text` in their names")
-	c.Flags().BoolVar(&s.json, "json", false, "print one JSON object instead of a table")
+	s.defineJSON(c.Flags())
 	return c
 }

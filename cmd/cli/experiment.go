@@ -1,18 +1,14 @@
 package cli
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"runtime/debug"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -27,7 +23,7 @@ import (
 type experimenter struct {
 	printer
 	models                    []Model
-	output                    string
+	output                    studyFolder
 	repeat                    int
 	quick, list, show, dryRun bool
 }
@@ -64,7 +60,7 @@ Every run is checked against seq. Runs are kept as they end, so the same command
 goes on where a study stopped. Leave the computer otherwise idle.`
 	f := c.Flags()
 	f.SortFlags = false
-	f.StringVarP(&e.output, "output", "o", "", "the `folder` for the report, the tables and the plots")
+	e.output.define(f, func(name string) string { return name })
 	f.BoolVar(&e.quick, "quick", false, "run the study's short form")
 	intFlag(f, &e.repeat, "repeat", "how many times to run each point, instead of what the file says")
 	f.BoolVar(&e.list, "list", false, "list the built-in studies")
@@ -75,6 +71,9 @@ goes on where a study stopped. Leave the computer otherwise idle.`
 }
 
 func (e *experimenter) run(c *cobra.Command, args []string) error {
+	if e.json && (e.list || e.show || e.dryRun) {
+		return errors.New("--json is for a study's results; it cannot be used with --list, --show or --dry-run")
+	}
 	if e.list {
 		var rows [][]string
 		for _, b := range study.Builtins() {
@@ -89,8 +88,8 @@ func (e *experimenter) run(c *cobra.Command, args []string) error {
 	if err := noArguments(c, args[1:]); err != nil {
 		return err
 	}
-	if c.Flags().Changed("repeat") && (e.repeat < 1 || e.repeat > study.MaxRepeat) {
-		return fmt.Errorf("--repeat is %d; it must be from 1 to %d", e.repeat, study.MaxRepeat)
+	if err := cmp.Or(checkCount(c.Flags(), "repeat", e.repeat, study.MaxRepeat), e.output.locate()); err != nil {
+		return err
 	}
 	name, home, text, err := findExperiment(args[0])
 	if err != nil {
@@ -100,11 +99,7 @@ func (e *experimenter) run(c *cobra.Command, args []string) error {
 		_, err := os.Stdout.Write(text)
 		return failed(err)
 	}
-	output, err := filepath.Abs(e.output)
-	if err == nil {
-		err = os.Chdir(home) // the paths in a file start from its own folder
-	}
-	if err != nil {
+	if err := os.Chdir(home); err != nil { // the paths in a file start from its own folder
 		return err
 	}
 	var models []study.Model
@@ -120,17 +115,15 @@ func (e *experimenter) run(c *cobra.Command, args []string) error {
 		_, err := fmt.Println(strings.Join(experiment.Commands(), "\n"))
 		return failed(err)
 	}
-	if e.output == "" {
-		output = ""
+	if e.output.name == "" {
 		note("nothing will be kept, and no report written; name a folder with -o for that")
 	}
-	folder, err := openFolder(output)
-	if err != nil {
+	if err := e.output.open(); err != nil {
 		return err
 	}
-	defer folder.Close()
-	results, err := experiment.Run(c.Context(), study.Bench{Time: e.time, Predict: e.predict, Folder: folder, Log: os.Stderr})
-	return e.conclude(results, err, folder, e.output)
+	defer e.output.close()
+	results, err := experiment.Run(c.Context(), study.Bench{Time: e.time, Predict: e.predict, Folder: e.output.folder, Log: os.Stderr})
+	return e.output.conclude(&e.printer, results, err)
 }
 
 // findExperiment returns a file or a built-in study, with the folder that its paths start from.
@@ -139,14 +132,16 @@ func findExperiment(word string) (name, home string, text []byte, err error) {
 	info, statErr := os.Stat(word) // a folder of that name may hold the study's results
 	for _, b := range study.Builtins() {
 		short := strings.TrimPrefix(b.Name, "thesis-")
-		if names = append(names, b.Name); (statErr != nil || info.IsDir()) && (strings.EqualFold(word, b.Name) || strings.EqualFold(word, short)) {
+		names = append(names, b.Name)
+		if (statErr != nil || info.IsDir()) && (strings.EqualFold(word, b.Name) || strings.EqualFold(word, short)) {
 			return b.Name, ".", b.Text, nil
 		}
 	}
 	if !textfile.IsPath(word) {
 		return "", "", nil, suggest.Unknown("study", word, names)
 	}
-	if home = "."; statErr == nil && info.Mode().IsRegular() {
+	home = "."
+	if statErr == nil && info.Mode().IsRegular() {
 		home = filepath.Dir(word)
 	}
 	text, err = textfile.ReadAtMost(word, study.MaxFileSize)
@@ -154,35 +149,16 @@ func findExperiment(word string) (name, home string, text []byte, err error) {
 }
 
 func (e *experimenter) subject(model string) subject {
-	return newSubject(e.models[slices.IndexFunc(e.models, func(m Model) bool { return m.Name == model })])
+	m, _ := findModel(e.models, model) // the file's model is one of these
+	return newSubject(m)
 }
 
-// time gives a run a process of its own, so that it inherits no heap, and can
-// crash or hang without taking the study with it.
 func (e *experimenter) time(ctx context.Context, model string, p study.Point) study.Record {
 	if node.Tasks() > 1 { // a launcher's tasks answer to this process only
 		debug.FreeOSMemory()
 		return e.subject(model).runHere(ctx, p)
 	}
-	self, err := os.Executable()
-	if err != nil {
-		return study.Record{Error: err.Error()}
-	}
-	var complaint bytes.Buffer
-	cmd := exec.CommandContext(ctx, self, slices.Concat([]string{"run", model, "--json"}, p.Args())...)
-	cmd.Stderr, cmd.WaitDelay = &complaint, 5*time.Second // its workers end when it does
-	endWithParent(cmd)
-	out, err := cmd.Output()
-	if err == nil {
-		return study.ParseRecord(out)
-	}
-	for line := range strings.Lines(complaint.String()) {
-		cause, ours := strings.CutPrefix(strings.TrimSpace(line), "tram: ")
-		if ours && !strings.HasPrefix(cause, "note:") || strings.HasPrefix(cause, "panic:") || strings.HasPrefix(cause, "fatal error:") {
-			return study.Record{Error: cause}
-		}
-	}
-	return study.Record{Error: "the run ended with " + err.Error()}
+	return study.RunApart(ctx, append([]string{model}, p.Args()...))
 }
 
 func (e *experimenter) predict(ctx context.Context, model string, p study.Point, nodes []int) (*predict.Prediction, error) {

@@ -93,12 +93,15 @@ func poolErrand(models []Model) errand.Errand {
 // ends only when the node takes it, so a node is dealt one run ahead and no more.
 func deal(ctx context.Context, n *node.Node, to, runs int, dealt *atomic.Int64) error {
 	out, err := channel.OpenSender[int](n.Switch(), to, 0)
-	for next := to; err == nil; next = n.Machine().Len() + int(dealt.Add(1)) - 1 {
-		if err = out.Send(ctx, next); next >= runs {
-			break
+	if err != nil {
+		return err
+	}
+	// Each node starts with the run of its own number.
+	for next := to; ; next = n.Machine().Len() + int(dealt.Add(1)) - 1 {
+		if err := out.Send(ctx, next); err != nil || next >= runs {
+			return err
 		}
 	}
-	return err
 }
 
 func (s subject) serve(ctx context.Context, n *node.Node, runs []study.Point) error {

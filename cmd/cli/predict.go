@@ -54,8 +54,8 @@ func predictModelCommand(m Model) *cobra.Command {
 		if err != nil {
 			return fmt.Errorf("--%s: %w", ownName(r, "nodes"), err)
 		}
-		if repeat < 1 || repeat > study.MaxRepeat {
-			return fmt.Errorf("--%s is %d; it must be from 1 to %d", ownName(r, "repeat"), repeat, study.MaxRepeat)
+		if err := checkCount(f, ownName(r, "repeat"), repeat, study.MaxRepeat); err != nil {
+			return err
 		}
 		// The delay is that of the machines to be estimated, and is checked with them.
 		if _, err := (subject{m, r.inputs}).check(r.settings().With("sync", "seq").With("link-delay", "")); err != nil {
@@ -74,7 +74,7 @@ func predictModelCommand(m Model) *cobra.Command {
 		}
 		return sheet.write(func() page.Page {
 			return page.Page{
-				Title: "tram predict " + m.Name, Intro: []string{r.settings().String()},
+				Title: programName() + " predict " + m.Name, Intro: []string{r.settings().String()},
 				Sections: []page.Section{p.Section(nil)}, Footer: "Measured on " + p.Computer + ".",
 			}
 		})

@@ -39,7 +39,7 @@ func (p *reportFile) write(content func() page.Page) error {
 	if p.file == nil {
 		return nil
 	}
-	html, err := content().HTML()
+	html, _, err := content().Render()
 	if err == nil {
 		_, _ = p.file.Write(html) // Commit reports a failure
 		err = p.file.Commit()

@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"runtime"
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram/internal/limits"
 	"github.com/tramsim/tram/internal/study"
@@ -49,61 +51,66 @@ func (v listValue) Set(text string) error {
 	return nil
 }
 
+type sweeper struct {
+	printer
+	subject subject
+	request *request // for the names of the model's flags
+	config  study.SweepConfig
+	output  studyFolder
+	workers int
+}
+
 func sweepModelCommand(m Model) *cobra.Command {
-	r, s, subject := newRequest(m, "", ""), new(printer), newSubject(m)
-	model := subject.describe()
-	var config study.SweepConfig
-	var output string
-	var workers int
-	c := &cobra.Command{Use: m.Name, Short: m.Summary, Long: m.Summary + ".\n\n" + sweepHelp, Args: noArguments}
+	s := &sweeper{subject: newSubject(m), request: newRequest(m, "", "")}
+	c := &cobra.Command{Use: m.Name, Short: m.Summary, Long: m.Summary + ".\n\n" + sweepHelp, Args: noArguments, RunE: s.run}
 	f := c.Flags()
 	f.SortFlags = false
-	shorthand := "o"
-	for _, described := range model.Flags {
-		flag := *r.flags.Lookup(described.Name)
-		if described.Role == study.Workload {
-			if flag.Shorthand == shorthand {
-				shorthand = ""
-			}
-			if flag.Value = (listValue{flag.Name, flag.Value.Type(), &config.Settings}); flag.Name == "warmup" {
-				flag.DefValue = "a fifth of the run"
-			} else if slices.Contains([]string{"0", "0s", "false", "[]"}, flag.DefValue) {
-				flag.DefValue = ""
-			}
-			f.AddFlag(&flag)
+	for _, flag := range s.subject.describe().Flags {
+		if flag.Role == study.Workload {
+			f.AddFlag(s.listed(*s.request.flags.Lookup(flag.Name)))
 		}
 	}
-	f.StringVarP(&output, ownName(r, "output"), shorthand, "", "the `folder` for the report, the tables and the plots")
-	intFlag(f, &config.Seeds, ownName(r, "seeds"), "how many seeds to run each point with, counted up from --seed (default 5)")
-	f.StringVar(&config.X, ownName(r, "x"), "", "the `flag` that runs along the plots (default: the load, or the one with most values)")
-	f.StringSliceVar(&config.Figures, ownName(r, "plot"), nil, "the model's `figures` to show, separated by commas")
-	intFlag(f, &workers, ownName(r, "parallel"), "how many runs go side by side (default: one for each core or task)")
+	s.output.define(f, s.own)
+	intFlag(f, &s.config.Seeds, s.own("seeds"), "how many seeds to run each point with, counted up from --seed (default 5)")
+	f.StringVar(&s.config.X, s.own("x"), "", "the `flag` that runs along the plots (default: the load, or the one with most values)")
+	f.StringSliceVar(&s.config.Figures, s.own("plot"), nil, "the model's `figures` to show, separated by commas")
+	intFlag(f, &s.workers, s.own("parallel"), "how many runs go side by side (default: one for each core or task)")
 	s.defineJSON(f)
-	c.RunE = func(c *cobra.Command, _ []string) error {
-		for _, count := range []struct {
-			name    string
-			n, most int
-		}{{"seeds", config.Seeds, study.MaxRepeat}, {"parallel", workers, limits.MachineNodes}} {
-			if name := ownName(r, count.name); f.Changed(name) && (count.n < 1 || count.n > count.most) {
-				return fmt.Errorf("--%s is %d; it must be from 1 to %d", name, count.n, count.most)
-			}
-		}
-		if tasks := node.Tasks(); tasks > 1 && workers != 0 && workers != tasks {
-			return fmt.Errorf("the launcher started %d tasks, so %d runs go side by side, not %d", tasks, tasks, workers)
-		} else if workers == 0 {
-			workers = min(runtime.GOMAXPROCS(0), limits.MachineNodes)
-		}
-		sweep, err := study.NewSweep(model, config)
-		if err != nil {
-			return err
-		}
-		folder, err := openFolder(output)
-		if err != nil {
-			return err
-		}
-		defer folder.Close()
-		results, err := sweep.Run(c.Context(), subject.pool(workers), folder, os.Stderr)
-		return s.conclude(results, err, folder, output)
-	}
 	return c
+}
+
+func (s *sweeper) own(name string) string { return ownName(s.request, name) }
+
+// listed returns a model's flag as one that takes a list.
+func (s *sweeper) listed(flag pflag.Flag) *pflag.Flag {
+	flag.Value = listValue{flag.Name, flag.Value.Type(), &s.config.Settings}
+	if flag.Name == "warmup" {
+		flag.DefValue = "a fifth of the run"
+	} else if slices.Contains([]string{"0", "0s", "false", "[]"}, flag.DefValue) {
+		flag.DefValue = "" // which the help leaves out
+	}
+	return &flag
+}
+
+func (s *sweeper) run(c *cobra.Command, _ []string) error {
+	if err := cmp.Or(
+		checkCount(c.Flags(), s.own("seeds"), s.config.Seeds, study.MaxRepeat),
+		checkCount(c.Flags(), s.own("parallel"), s.workers, limits.MachineNodes),
+		s.output.locate()); err != nil {
+		return err
+	}
+	if tasks := node.Tasks(); tasks > 1 && s.workers != 0 && s.workers != tasks {
+		return fmt.Errorf("the launcher started %d tasks, so %d runs go side by side, not %d", tasks, tasks, s.workers)
+	}
+	sweep, err := study.NewSweep(s.subject.describe(), s.config)
+	if err != nil {
+		return err
+	}
+	if err := s.output.open(); err != nil {
+		return err
+	}
+	defer s.output.close()
+	pool := s.subject.pool(cmp.Or(s.workers, min(runtime.GOMAXPROCS(0), limits.MachineNodes)))
+	results, err := sweep.Run(c.Context(), pool, s.output.folder, os.Stderr)
+	return s.output.conclude(&s.printer, results, err)
 }

@@ -70,7 +70,7 @@ func (t *trial) config(sync string, lps int) report.Config {
 		case isLiteral(f.Value.Type()) && json.Valid([]byte(text)):
 			value = json.RawMessage(text)
 		}
-		config[strings.ReplaceAll(f.Name, "-", "_")] = value
+		config[report.Key(f.Name)] = value
 	})
 	config["sync"], config["lps"], config["until"] = quote(sync), fmt.Append(nil, lps), null
 	if t.env.until > 0 {

@@ -6,18 +6,15 @@
 package bench
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
-	"os"
-	"os/exec"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/internal/study"
 )
 
 type workload struct {
@@ -50,17 +47,20 @@ type Config struct {
 	Log    io.Writer
 }
 
-// Row is one variant of one workload.
+// Row is one variant of one workload. Its times are of whole processes, and so
+// longer than a run's own wall_seconds.
 type Row struct {
 	Workload        string    `json:"workload"`
 	Variant         string    `json:"variant"`
 	Command         string    `json:"command"`
 	Digest          string    `json:"digest"`
-	Events          int64     `json:"events"`
-	Times           []float64 `json:"times"`
-	Seconds         float64   `json:"seconds"` // their median
+	Events          int64     `json:"events_committed"`
+	Times           []float64 `json:"turn_seconds"`
+	Seconds         float64   `json:"process_seconds"` // their median
 	EventsPerSecond float64   `json:"events_per_second"`
 	SpeedUp         float64   `json:"speed_up"`
+
+	args []string
 }
 
 // Table is the result of a benchmark.
@@ -71,14 +71,14 @@ type Table struct {
 }
 
 func (c Config) chosen() []workload {
-	return slices.DeleteFunc(slices.Clone(workloads), func(w workload) bool { return !strings.Contains(w.name, c.Only) })
+	return slices.DeleteFunc(slices.Clone(workloads), func(w workload) bool { return !strings.Contains(w.name, strings.ToLower(c.Only)) })
 }
 
 // Check reports what is wrong with the configuration.
 func (c Config) Check() error {
 	switch {
-	case c.Repeat < 1 || c.Repeat > 1000:
-		return fmt.Errorf("--repeat is %d; it must be from 1 to 1000", c.Repeat)
+	case c.Repeat < 1 || c.Repeat > study.MaxRepeat:
+		return fmt.Errorf("--repeat is %d; it must be from 1 to %d", c.Repeat, study.MaxRepeat)
 	case !(c.Scale > 0 && c.Scale <= 1000):
 		return fmt.Errorf("--scale is %v; it must be above 0 and at most 1000", c.Scale)
 	case len(c.chosen()) == 0:
@@ -89,11 +89,12 @@ func (c Config) Check() error {
 
 // Run times this executable.
 func Run(ctx context.Context, c Config) (Table, error) {
-	table := Table{Format: 1, Computer: report.Computer()}
+	table := Table{Format: report.Format, Computer: report.Computer()}
 	for _, w := range c.chosen() {
 		var rows []Row
 		for _, v := range append([]string{baseline}, w.variants...) {
-			rows = append(rows, Row{Workload: w.name, Variant: v, Command: fmt.Sprintf("tram run %s --until %g %s", w.model, w.until*c.Scale, v)})
+			args := fmt.Sprintf("%s --until %g %s", w.model, w.until*c.Scale, v)
+			rows = append(rows, Row{Workload: w.name, Variant: v, Command: "tram run " + args, args: strings.Fields(args)})
 		}
 		for turn := range c.Repeat {
 			_, _ = fmt.Fprintf(c.Log, "%s, turn %d of %d\n", w.name, turn+1, c.Repeat)
@@ -115,32 +116,16 @@ func Run(ctx context.Context, c Config) (Table, error) {
 }
 
 func (r *Row) time(ctx context.Context) error {
-	self, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	var complaint bytes.Buffer
-	cmd := exec.CommandContext(ctx, self, append(strings.Fields(r.Command)[1:], "--json")...)
-	cmd.Stderr = &complaint
 	start := time.Now()
-	out, err := cmd.Output()
+	run := study.RunApart(ctx, r.args)
 	r.Times = append(r.Times, time.Since(start).Seconds())
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	var run struct {
-		Digest string
-		Engine struct {
-			Events int64 `json:"events_committed"`
-		}
+	if run.Error != "" {
+		return fmt.Errorf("%s: %s", r.Command, run.Error)
 	}
-	if err == nil {
-		err = json.Unmarshal(out, &run)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w: %s", r.Command, err, bytes.TrimSpace(complaint.Bytes()))
-	}
-	r.Digest, r.Events = run.Digest, run.Engine.Events
+	r.Digest, r.Events = run.Digest, int64(run.Engine.Figure("events_committed"))
 	return nil
 }
 

@@ -4,11 +4,13 @@ package page
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
+	"fmt"
 	"html/template"
-	"path/filepath"
+	"strconv"
+	"strings"
 
-	"github.com/tramsim/tram/internal/outfile"
 	"github.com/tramsim/tram/internal/plot"
 )
 
@@ -28,47 +30,58 @@ type Section struct {
 	Table       Table
 }
 
-// Figure is a chart with the name of its file, less the extension.
+// Figure is a chart. Its file and its anchor in the page are named after Name.
 type Figure struct {
 	Name  string
 	Chart plot.Chart
 }
 
-// Table has its header in the first row. Align has an l or an r for each column.
-type Table struct {
-	Align string
-	Rows  [][]string
+// File is a figure as it is saved.
+type File struct {
+	Name    string
+	Content []byte
 }
 
 //go:embed page.html
 var layout string
 
-// HTML returns the page.
-func (p Page) HTML() ([]byte, error) {
+// Render returns the page, and each of its figures as a file with a name of its own.
+func (p Page) Render() (html []byte, figures []File, err error) {
+	taken := map[string]bool{}
+	draw := func(f Figure) template.HTML {
+		name := slug(f.Name)
+		for n := 2; taken[name]; n++ {
+			name = slug(f.Name) + "-" + strconv.Itoa(n)
+		}
+		taken[name] = true
+		file := File{name + ".svg", f.Chart.SVG()}
+		figures = append(figures, file)
+		return template.HTML(file.element()) // package plot escapes its text
+	}
 	t, err := template.New("page").Funcs(template.FuncMap{
-		"svg":   func(c plot.Chart) template.HTML { return template.HTML(c.SVG()) }, // package plot escapes its text
-		"right": func(align string, column int) bool { return align[column] == 'r' },
+		"figure": draw,
+		"right":  func(align string, column int) bool { return align[column] == 'r' },
 	}).Parse(layout)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var out bytes.Buffer
 	err = t.Execute(&out, p)
-	return out.Bytes(), err
+	return out.Bytes(), figures, err
 }
 
-// Save writes report.html into a folder, and beside it each figure as SVG.
-func (p Page) Save(dir string) error {
-	for _, s := range p.Sections {
-		for _, f := range s.Figures {
-			if err := outfile.Write(filepath.Join(dir, f.Name+".svg"), f.Chart.SVG()); err != nil {
-				return err
-			}
-		}
-	}
-	html, err := p.HTML()
-	if err != nil {
-		return err
-	}
-	return outfile.Write(filepath.Join(dir, "report.html"), html)
+// element must stay as it is: In recognises the figures of pages that earlier releases wrote.
+func (f File) element() []byte {
+	return fmt.Appendf(nil, `<figure id="%s">%s</figure>`, strings.TrimSuffix(f.Name, ".svg"), f.Content)
+}
+
+// In reports whether a file is one of a rendered page's figures, unchanged.
+func (f File) In(html []byte) bool { return bytes.Contains(html, f.element()) }
+
+// slug makes a name safe for any file system.
+func slug(name string) string {
+	const longest = 64
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') })
+	name = strings.Join(words, "-")
+	return cmp.Or(name[:min(len(name), longest)], "figure")
 }

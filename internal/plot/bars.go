@@ -1,6 +1,8 @@
 package plot
 
 import (
+	"math"
+
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -9,11 +11,12 @@ import (
 // Bars is a chart of horizontal bars, each made of the same parts.
 type Bars struct {
 	Title, Unit string
+	Full        float64  // the axis reaches at least this: 100 for percentages
 	Parts       []string // their names, for the legend
 	Bars        []Bar    // from the top down
 }
 
-// Bar has a value for each part.
+// Bar has a value for each part. Those below zero are stacked to the left.
 type Bar struct {
 	Name   string
 	Values []float64
@@ -21,23 +24,38 @@ type Bar struct {
 
 // SVG draws the chart.
 func (b Bars) SVG() []byte {
+	const (
+		frame, pitch = 80, 13 // the height without bars, and that of each
+		thickness    = 0.38   // each side of a bar's middle, as a share of the pitch
+		leastRoom    = 280    // for the bars, however long their names
+	)
 	p := newPlot(b.Title, b.Unit, "")
 	var names plot.ConstantTicks
-	ends := []float64{0}
+	w, ends := vg.Length(width), []float64{0, b.Full}
 	for i, bar := range b.Bars {
-		row, from := -float64(i), 0.0
-		names = append(names, plot.Tick{Value: row, Label: label(bar.Name)})
+		row := -float64(i)
+		name := clip(bar.Name, 200)
+		names = append(names, plot.Tick{Value: row, Label: name})
+		w = max(w, leastRoom+p.Y.Tick.Label.Width(name))
+		var left, right float64
 		for part, v := range bar.Values {
-			if !finite(v) || v <= 0 {
+			if !finite(v) || v == 0 {
 				continue
 			}
-			left := from
+			from := right
+			if v < 0 {
+				left += v
+				from = left
+			} else {
+				right += v
+			}
 			p.Add(painter(func(c draw.Canvas, x, y func(float64) vg.Length) {
-				fill(&c, colours[part%len(colours)], vg.Rectangle{Min: vg.Point{X: x(left), Y: y(row - 0.38)}, Max: vg.Point{X: x(left + v), Y: y(row + 0.38)}})
+				fill(&c, colours[part%len(colours)], vg.Rectangle{
+					Min: vg.Point{X: x(from), Y: y(row - thickness)}, Max: vg.Point{X: x(from + math.Abs(v)), Y: y(row + thickness)},
+				})
 			}))
-			from += v
 		}
-		ends = append(ends, from)
+		ends = append(ends, left, right)
 	}
 	Axis{Zero: true}.fit(&p.X, ends)
 	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = 0.5-float64(max(len(b.Bars), 1)), 0.5, names
@@ -45,5 +63,5 @@ func (b Bars) SVG() []byte {
 	for i, name := range b.Parts {
 		keys = append(keys, key{name, func(c *draw.Canvas) { fill(c, colours[i%len(colours)], c.Rectangle) }})
 	}
-	return render(p, width, vg.Length(80+13*len(b.Bars)), keys)
+	return render(p, w, vg.Length(frame+pitch*len(b.Bars)), keys)
 }

@@ -2,10 +2,7 @@ package plot
 
 import (
 	"image/color"
-	"math"
-	"slices"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -16,15 +13,6 @@ type Lines struct {
 	Title  string
 	X, Y   Axis
 	Series []Series
-}
-
-// Axis describes an axis. Its range is that of the data.
-type Axis struct {
-	Label string
-	Zero  bool     // the range includes zero
-	Log   bool     // values that are not positive are left out
-	Max   float64  // if not zero, curves are cut off here
-	Names []string // if set, the axis has these at 0, 1, 2 and so on
 }
 
 // Series is one curve. One with no name is left out of the legend.
@@ -51,7 +39,14 @@ const (
 	Crosses                // a small red cross at each point
 )
 
-var shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}}
+var shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, diamondGlyph{}}
+
+type diamondGlyph struct{}
+
+func (diamondGlyph) DrawGlyph(c *draw.Canvas, s draw.GlyphStyle, at vg.Point) {
+	r := 1.25 * s.Radius // to look as large as a circle
+	c.FillPolygon(s.Color, []vg.Point{{X: at.X - r, Y: at.Y}, {X: at.X, Y: at.Y + r}, {X: at.X + r, Y: at.Y}, {X: at.X, Y: at.Y - r}})
+}
 
 type tickGlyph struct{}
 
@@ -93,62 +88,6 @@ func (p pen) thumbnail(c *draw.Canvas) {
 	c.DrawGlyphNoClip(p.glyph, c.Center())
 }
 
-func (a Axis) shows(v float64) bool { return finite(v) && (!a.Log || v > 0) }
-
-// fit gives an axis a range that holds some values, and its ticks.
-func (a Axis) fit(to *plot.Axis, values []float64) {
-	if values = slices.DeleteFunc(values, func(v float64) bool { return !a.shows(v) }); len(values) == 0 {
-		values = []float64{1}
-	}
-	low, high := slices.Min(values), slices.Max(values)
-	if a.Max > low {
-		high = min(high, a.Max)
-	}
-	switch {
-	case a.Names != nil:
-		var ticks plot.ConstantTicks
-		for i, name := range a.Names {
-			if (len(name)+1)*len(a.Names) > 80 { // too tight to stand level
-				to.Tick.Label.Rotation, to.Tick.Label.XAlign, to.Tick.Label.YAlign = 0.6, draw.XRight, draw.YCenter
-			}
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: label(name)})
-		}
-		to.Min, to.Max, to.Tick.Marker = -0.4, float64(len(a.Names))-0.6, ticks
-	case a.Log:
-		to.Min, to.Max, to.Scale, to.Tick.Marker = low/1.2, high*1.2, plot.LogScale{}, logTicks{}
-	default:
-		if a.Zero {
-			low, high = min(low, 0), max(high, 0)
-		}
-		pad := (high - low) / 30
-		if pad <= math.Abs(high)/1e12 {
-			pad = max(math.Abs(high)/10, 0.5)
-		}
-		if to.Min, to.Max = low-pad, high+pad; a.Zero && low == 0 {
-			to.Min = 0
-		}
-		fractional := slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })
-		to.Tick.Marker = roundTicks{whole: !fractional && high-low > 1}
-	}
-}
-
-// logTicks marks the powers of ten, and over a short range 2 and 5 times them.
-type logTicks struct{}
-
-func (logTicks) Ticks(low, high float64) (ticks []plot.Tick) {
-	if high/low < 4 {
-		return roundTicks{}.Ticks(low, high)
-	}
-	for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power++ {
-		for _, factor := range []float64{1, 2, 5} {
-			if v := factor * math.Pow(10, power); v >= low && v <= high && (factor == 1 || high/low < 2000) {
-				ticks = append(ticks, plot.Tick{Value: v, Label: number(v)})
-			}
-		}
-	}
-	return ticks
-}
-
 // SVG draws the chart.
 func (l Lines) SVG() []byte {
 	p := newPlot(l.Title, l.X.Label, l.Y.Label)
@@ -165,7 +104,8 @@ func (l Lines) SVG() []byte {
 		}
 		for _, at := range s.Points {
 			if l.X.shows(at.X) && l.Y.shows(at.Y) {
-				if xs, ys = append(xs, at.X), append(ys, at.Y); at.Low < at.High {
+				xs, ys = append(xs, at.X), append(ys, at.Y)
+				if at.Low < at.High {
 					ys = append(ys, at.Low, at.High)
 				}
 			}
@@ -192,7 +132,8 @@ func (l Lines) painter(s Series, pen pen) painter {
 				continue
 			}
 			here := vg.Point{X: x(at.X), Y: y(at.Y)}
-			if *last = append(*last, here); at.Low < at.High && l.Y.shows(at.Low) && l.Y.shows(at.High) {
+			*last = append(*last, here)
+			if at.Low < at.High && l.Y.shows(at.Low) && l.Y.shows(at.High) {
 				low, high := y(at.Low), y(at.High)
 				c.StrokeLines(draw.LineStyle{Color: pen.glyph.Color, Width: 0.7}, c.ClipLinesXY(
 					[]vg.Point{{X: here.X, Y: low}, {X: here.X, Y: high}},

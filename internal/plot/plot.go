@@ -6,7 +6,7 @@ import (
 	"bytes"
 	"image/color"
 	"math"
-	"strconv"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -47,8 +47,9 @@ func sans(size vg.Length) font.Font {
 }
 
 // label makes a name fit on one line, without the characters that XML forbids.
-func label(name string) string {
-	const longest = 80
+func label(name string) string { return clip(name, 80) }
+
+func clip(name string, longest int) string {
 	runes := []rune(strings.Map(func(r rune) rune {
 		if !unicode.IsGraphic(r) {
 			return ' '
@@ -61,45 +62,32 @@ func label(name string) string {
 	return string(runes)
 }
 
+// wrap breaks a long title after its commas and colons, since its end is what tells
+// it from the next chart's.
+func wrap(title string) string {
+	const lineLength, mostLines = 64, 4
+	lines := []string{""}
+	for _, part := range regexp.MustCompile(`(?s).*?[,:] |.+`).FindAllString(title, -1) {
+		if last := lines[len(lines)-1]; last != "" && len(last+part) > lineLength && len(lines) < mostLines {
+			lines = append(lines, "")
+		}
+		lines[len(lines)-1] += part
+	}
+	for i, line := range lines {
+		lines[i] = label(strings.TrimSpace(line))
+	}
+	return strings.Join(lines, "\n")
+}
+
 func newPlot(title, x, y string) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = label(title), label(x), label(y)
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = wrap(title), label(x), label(y)
 	p.Title.TextStyle.Font, p.Title.Padding = sans(11), 8
 	for _, a := range []*plot.Axis{&p.X, &p.Y} {
 		a.Label.TextStyle.Font, a.Tick.Label.Font, a.Label.Padding = sans(10), sans(9), 4
 		a.Color, a.Tick.Color, a.Tick.Length, a.Tick.Marker = grey, grey, 4, roundTicks{}
 	}
 	return p
-}
-
-// roundTicks marks the multiples of 1, 2 or 5 times a power of ten.
-type roundTicks struct{ whole bool }
-
-func (r roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
-	step := math.Pow(10, math.Floor(math.Log10((high-low)/7)))
-	for _, factor := range []float64{2, 2.5, 2} {
-		if (high-low)/step > 7 {
-			step *= factor
-		}
-	}
-	if r.whole {
-		step = max(step, 1)
-	}
-	first := math.Ceil(low / step)
-	for i := 0.0; i < 10 && (first+i)*step <= high+step/1e6; i++ {
-		ticks = append(ticks, plot.Tick{Value: (first + i) * step, Label: number((first + i) * step)})
-	}
-	return ticks
-}
-
-func number(v float64) string {
-	switch size := math.Abs(v); {
-	case v == 0:
-		return "0"
-	case size >= 1e6 && size < 1e12:
-		return strconv.FormatFloat(v/1e6, 'g', 9, 64) + " M"
-	}
-	return strconv.FormatFloat(v, 'g', 9, 64)
 }
 
 // A key is an entry of the legend.
@@ -112,6 +100,7 @@ type key struct {
 func render(p *plot.Plot, w, h vg.Length, keys []key) []byte {
 	const row, swatch, gap = 14, 22, 14
 	style := text.Style{Color: color.Black, Font: sans(9), YAlign: draw.YCenter, Handler: p.TextHandler}
+	h += p.Title.TextStyle.Height(p.Title.Text) - p.Title.TextStyle.Height("one line")
 	places := make([]vg.Point, len(keys))
 	var at vg.Point
 	for i, k := range keys {

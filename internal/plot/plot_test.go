@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"strings"
 	"testing"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -60,6 +61,19 @@ var _ = Describe("a chart", func() {
 		Entry("no panels", plot.HeatMap{Title: "t"}),
 		Entry("a hole in a heat map", plot.HeatMap{Title: "t", Panels: []plot.Panel{{Rows: [][]float64{{0, nan}}}}}),
 	)
+
+	It("draws a bar below zero", func() {
+		Expect(texts(plot.Bars{Bars: []plot.Bar{{Name: "a", Values: []float64{-1.7}}}})).To(ContainElements("-1.5", "0"))
+	})
+
+	It("sets a share against the whole", func() {
+		Expect(texts(plot.Bars{Full: 100, Bars: []plot.Bar{{Name: "a", Values: []float64{3}}}})).To(ContainElement("100"))
+	})
+
+	It("keeps the end of a long title", func() {
+		title := "Null messages: " + strings.Repeat("some flag 1234, ", 8) + "the last 5"
+		Expect(texts(plot.Lines{Title: title})).To(ContainElement(HaveSuffix("the last 5")))
+	})
 
 	It("cuts an axis off at its Max", func() {
 		c := plot.Lines{Y: plot.Axis{Zero: true, Max: 50}, Series: []plot.Series{{Points: []plot.Point{{Y: 10}, {X: 1, Y: 9000}}}}}

@@ -55,7 +55,7 @@ func barrierCost(lps []job.Timeline) (overhead, simulating float64) {
 		}
 	}
 	// The two LPs can take turns to be late, so rounds are taken in pairs.
-	overheads, works := []float64{0}, []float64{0}
+	overheads, works := []float64{0}, []float64{0} // never empty, for the median
 	for i := 2; i < len(starts); i++ {
 		work := (slowest[starts[i-2].Rounds] + slowest[starts[i-1].Rounds]) / 2
 		overheads, works = append(overheads, (starts[i].Wall-starts[i-2].Wall).Seconds()/2-work), append(works, work)

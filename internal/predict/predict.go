@@ -9,13 +9,15 @@ package predict
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"runtime"
-	"slices"
 	"time"
 
 	"github.com/tramsim/tram"
+	"github.com/tramsim/tram/internal/plot"
 	"github.com/tramsim/tram/internal/report"
 )
 
@@ -50,17 +52,28 @@ type Prediction struct {
 	Estimates    []Estimate    `json:"estimates"`
 }
 
-// Estimate holds the speed-ups on one machine. One that does not apply is 0.
+// Estimate holds the speed-ups on one machine.
 type Estimate struct {
 	Nodes   int     `json:"nodes"`
 	Windows int64   `json:"windows"`
-	Limit   float64 `json:"limit"` // with free messages and barriers
-	SPED    float64 `json:"sped_estimate"`
-	CMB     float64 `json:"cmb_estimate,omitempty"`
+	Limit   SpeedUp `json:"speed_up_limit"` // with free messages and barriers
+	SPED    SpeedUp `json:"speed_up_sped_estimate"`
+	CMB     SpeedUp `json:"speed_up_cmb_estimate"`
 
 	// Where the computer has a core for each node, real runs check the estimates.
-	MeasuredSPED float64 `json:"sped_measured,omitempty"`
-	MeasuredCMB  float64 `json:"cmb_measured,omitempty"`
+	MeasuredSPED SpeedUp `json:"speed_up_sped_measured"`
+	MeasuredCMB  SpeedUp `json:"speed_up_cmb_measured"`
+}
+
+// SpeedUp is the time of seq over another, or 0 if there is none.
+type SpeedUp float64
+
+// MarshalJSON writes null for none.
+func (s SpeedUp) MarshalJSON() ([]byte, error) {
+	if s == 0 {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(s))
 }
 
 // Run makes the estimates. Computers drift, so a run that is compared with seq
@@ -71,7 +84,7 @@ func Run(ctx context.Context, c Config) (*Prediction, error) {
 	if err != nil {
 		return nil, fmt.Errorf("measuring what a message costs: %w", err)
 	}
-	p := &Prediction{Format: 1, Computer: report.Computer(), DelaySeconds: c.Delay.Seconds(), Costs: costs}
+	p := &Prediction{Format: report.Format, Computer: report.Computer(), DelaySeconds: c.Delay.Seconds(), Costs: costs}
 	turns := make([][]Estimate, len(c.Nodes))
 	traces := make([]*trace, len(c.Nodes))
 	var sequential []float64
@@ -114,7 +127,7 @@ func (c Config) run(ctx context.Context, seq *report.Run, k tram.Kernel, nodes, 
 	case err != nil:
 		return nil, err
 	case r.Total.Committed == 0:
-		return nil, fmt.Errorf("the run has no events, so there is nothing to share out")
+		return nil, errors.New("the run has no events, so there is nothing to share out")
 	case seq != nil && r.Digest != seq.Digest:
 		return nil, fmt.Errorf("the digests differ: seq gave %s, but %s on %s gave %s", seq.Digest, k, report.Plural(nodes*lps, "LP"), r.Digest)
 	}
@@ -129,38 +142,50 @@ func span(r *report.Run) (seconds float64) {
 	return max(seconds, 1e-9)
 }
 
-func (c Config) estimate(ctx context.Context, seq *report.Run, t *trace, costs Costs) (Estimate, error) {
+func (c Config) estimate(ctx context.Context, seq *report.Run, t *trace, costs Costs) (e Estimate, err error) {
 	m := t.machine(span(seq), costs, c.Delay.Seconds())
 	nodes := len(m.peers)
-	speedUp := func(replay func() float64) float64 { return span(seq) / max(replay()*t.scale, 1e-9) }
-	e := Estimate{Nodes: nodes, Windows: t.windows, Limit: speedUp(m.limit), SPED: speedUp(m.sped)}
-	measured := map[tram.Kernel]*float64{tram.SPED: &e.MeasuredSPED}
-	if !c.NoCMB(nodes) {
-		e.CMB, measured[tram.CMB] = speedUp(m.cmb), &e.MeasuredCMB
-	}
-	for _, k := range []tram.Kernel{tram.SPED, tram.CMB} {
-		if to := measured[k]; to != nil && !t.shared && nodes > 1 {
-			run, err := c.run(ctx, seq, k, nodes, 1)
-			if err != nil {
-				return e, err
-			}
-			*to = span(seq) / span(run)
+	replayed := func(seconds float64) SpeedUp { return SpeedUp(span(seq) / max(seconds*t.scale, 1e-9)) }
+	measured := func(k tram.Kernel) (SpeedUp, error) {
+		if t.shared || nodes == 1 {
+			return 0, nil
 		}
+		run, err := c.run(ctx, seq, k, nodes, 1)
+		if err != nil {
+			return 0, err
+		}
+		return SpeedUp(span(seq) / span(run)), nil
 	}
-	return e, nil
+	e = Estimate{Nodes: nodes, Windows: t.windows, Limit: replayed(m.limit()), SPED: replayed(m.sped())}
+	if e.MeasuredSPED, err = measured(tram.SPED); err != nil || c.NoCMB(nodes) {
+		return e, err
+	}
+	e.CMB = replayed(m.cmb())
+	e.MeasuredCMB, err = measured(tram.CMB)
+	return e, err
+}
+
+// kinds are the speed-ups of an estimate, as they are shown.
+var kinds = []struct {
+	name  string
+	style plot.Style
+	of    func(*Estimate) *SpeedUp
+}{
+	{"limit", plot.Reference, func(e *Estimate) *SpeedUp { return &e.Limit }},
+	{"sped, estimate", plot.Curve, func(e *Estimate) *SpeedUp { return &e.SPED }},
+	{"cmb, estimate", plot.Curve, func(e *Estimate) *SpeedUp { return &e.CMB }},
+	{"sped, measured", plot.Marks, func(e *Estimate) *SpeedUp { return &e.MeasuredSPED }},
+	{"cmb, measured", plot.Marks, func(e *Estimate) *SpeedUp { return &e.MeasuredCMB }},
 }
 
 func median(turns []Estimate) Estimate {
-	fields := func(e *Estimate) []*float64 {
-		return []*float64{&e.Limit, &e.SPED, &e.CMB, &e.MeasuredSPED, &e.MeasuredCMB}
-	}
 	result := turns[0]
-	for i, to := range fields(&result) {
+	for _, kind := range kinds {
 		var values []float64
-		for turn := range slices.Values(turns) {
-			values = append(values, *fields(&turn)[i])
+		for _, turn := range turns {
+			values = append(values, float64(*kind.of(&turn)))
 		}
-		*to = report.Median(values)
+		*kind.of(&result) = SpeedUp(report.Median(values))
 	}
 	return result
 }

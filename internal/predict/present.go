@@ -3,7 +3,6 @@ package predict
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -22,7 +21,9 @@ func (p *Prediction) basis() []string {
 			p.Sequential, p.Costs.Message*1e6, p.Costs.RemoteEvent*1e9, delay),
 		"The limit is the speed-up if messages were free. Start-up is left out.",
 	}
-	off := func(estimate, measured float64) bool { return measured > 0 && math.Abs(estimate-measured) > measured/4 }
+	off := func(estimate, measured SpeedUp) bool {
+		return measured > 0 && max(estimate-measured, measured-estimate) > measured/4
+	}
 	if slices.ContainsFunc(p.Estimates, func(e Estimate) bool { return off(e.SPED, e.MeasuredSPED) || off(e.CMB, e.MeasuredCMB) }) {
 		lines = append(lines, "An estimate is over 25% from its measured run, so trust the others less. A busy computer or a very short run does that.")
 	}
@@ -31,22 +32,17 @@ func (p *Prediction) basis() []string {
 
 // curves returns the speed-ups by node count, less the kinds that there are none of.
 func (p *Prediction) curves() (all []plot.Series) {
-	add := func(name string, style plot.Style, of func(Estimate) float64) {
-		s := plot.Series{Name: name, Style: style}
+	for _, kind := range kinds {
+		s := plot.Series{Name: kind.name, Style: kind.style}
 		for _, e := range p.Estimates {
-			if of(e) > 0 {
-				s.Points = append(s.Points, plot.Point{X: float64(e.Nodes), Y: of(e)})
+			if speedUp := *kind.of(&e); speedUp > 0 {
+				s.Points = append(s.Points, plot.Point{X: float64(e.Nodes), Y: float64(speedUp)})
 			}
 		}
 		if s.Points != nil {
 			all = append(all, s)
 		}
 	}
-	add("limit", plot.Reference, func(e Estimate) float64 { return e.Limit })
-	add("sped, estimate", plot.Curve, func(e Estimate) float64 { return e.SPED })
-	add("cmb, estimate", plot.Curve, func(e Estimate) float64 { return e.CMB })
-	add("sped, measured", plot.Marks, func(e Estimate) float64 { return e.MeasuredSPED })
-	add("cmb, measured", plot.Marks, func(e Estimate) float64 { return e.MeasuredCMB })
 	return all
 }
 
@@ -68,7 +64,7 @@ func (p *Prediction) Section(beside []plot.Series) page.Section {
 		for _, c := range curves {
 			cell := ""
 			if i := slices.IndexFunc(c.Points, func(at plot.Point) bool { return at.X == nodes }); i >= 0 {
-				cell = fmt.Sprintf("%.2f", c.Points[i].Y)
+				cell = report.Ratio(c.Points[i].Y)
 			}
 			row = append(row, cell)
 		}
@@ -85,7 +81,7 @@ func (p *Prediction) Section(beside []plot.Series) page.Section {
 // Text writes the estimates for people.
 func (p *Prediction) Text(w io.Writer) error {
 	s := p.Section(nil)
-	_, err := fmt.Fprintf(w, "%s\n%s\n%s\n", s.Title, report.Table(s.Table.Align, s.Table.Rows), strings.Join(p.basis(), "\n"))
+	_, err := fmt.Fprintf(w, "%s\n%s\n%s\n", s.Title, s.Table.Text(), strings.Join(p.basis(), "\n"))
 	return err
 }
 

@@ -8,7 +8,7 @@ import (
 // A machine has a node for each LP, and a link wherever two LPs are peers. Its
 // methods return the seconds that its windows would take.
 type machine struct {
-	peers        [][]int
+	peers        [][]int     // sorted
 	work, remote [][]float64 // by LP and window: seconds, and events for other LPs
 	costs        Costs
 	delay        float64
@@ -39,9 +39,14 @@ func (m *machine) cmb() float64 {
 		for lp, peers := range m.peers {
 			sent[lp] = clock[lp] + m.work[lp][w] + float64(len(peers))*m.costs.Message/2
 		}
+		last := slices.Index(sent, slices.Max(sent))
 		for lp, peers := range m.peers {
+			awaited := peers
+			if _, found := slices.BinarySearch(peers, last); found {
+				awaited = []int{last} // which keeps all-to-all links from taking quadratic time
+			}
 			clock[lp] = sent[lp]
-			for _, other := range peers {
+			for _, other := range awaited {
 				clock[lp] = max(clock[lp], sent[other]+m.delay)
 			}
 			clock[lp] += float64(len(peers))*m.costs.Message/2 + m.carry(lp, w)
@@ -96,7 +101,10 @@ func (m *machine) tree() (order, parent []int) {
 	if n == 1 {
 		return []int{0}, parent
 	}
-	second := append(slices.Clone(m.peers[0]), 1)[0]
+	second := 1
+	if len(m.peers[0]) > 0 {
+		second = m.peers[0][0]
+	}
 	order, parent[0], parent[second] = []int{0, second}, second, 0
 	for i := 0; len(order) < n; i++ {
 		if i == len(order) {

@@ -56,6 +56,14 @@ func PerSecond(rate float64) string {
 	return fmt.Sprintf("%.2f M", rate/1e6)
 }
 
+// Ratio writes a speed-up, and keeps two digits of a small one.
+func Ratio(v float64) string {
+	if v > 0 && v < 0.1 {
+		return fmt.Sprintf("%#.2g", v)
+	}
+	return fmt.Sprintf("%.2f", v)
+}
+
 func percent[N ~int64](part, whole N) string {
 	return fmt.Sprintf("%.0f%%", 100*float64(part)/float64(max(whole, 1)))
 }

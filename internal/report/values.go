@@ -31,15 +31,6 @@ type Config map[string]json.RawMessage
 // Key is the name of a flag in JSON and CSV.
 func Key(flag string) string { return strings.ReplaceAll(flag, "-", "_") }
 
-// Value is the text of a flag of some pflag type, as a number or a boolean if it is one.
-func Value(flagType, text string) json.RawMessage {
-	if json.Valid([]byte(text)) && (flagType == "bool" || strings.Contains(flagType, "int") || strings.HasPrefix(flagType, "float")) && !strings.HasSuffix(flagType, "Slice") {
-		return json.RawMessage(text)
-	}
-	quoted, _ := json.Marshal(text) // a string always can be
-	return quoted
-}
-
 // List is written as [] when it is empty, so that a script can always loop over it.
 type List[T any] []T
 
@@ -76,9 +67,10 @@ func (f Figures) MarshalJSON() ([]byte, error) {
 func (f *Figures) UnmarshalJSON(text []byte) error {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	first, err := decoder.Token()
-	if err == nil && first != nil && first != json.Delim('{') {
+	if err == nil && first != json.Delim('{') {
 		return errors.New("figures must be an object")
 	}
+	*f = Figures{}
 	for err == nil && decoder.More() {
 		var key json.Token
 		var value json.RawMessage

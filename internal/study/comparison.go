@@ -17,14 +17,16 @@ import (
 )
 
 const (
-	mostLPs       = 6 // in a chart of clocks
-	closeUpRounds = 8 // of the reduction, or advances of the clock, in a close-up
+	mostLPs        = 6   // in a chart of clocks
+	closeUpRounds  = 8   // of the reduction, or advances of the clock, in a close-up
+	closeUpSamples = 320 // at most, of the LP that it follows
+	leadIn         = 6   // samples before the rollback that it starts with
 )
 
 // ComparisonPage returns the report of a comparison, whose runs have timelines.
 // The settings are those that the user gave.
 func ComparisonPage(m Model, settings Point, c report.Comparison) page.Page {
-	e := &Experiment{Title: "tram compare " + m.Name, Repeat: 1, model: m}
+	e := &Experiment{Title: m.Program + " compare " + m.Name, Repeat: 1, model: m}
 	for _, run := range c.Runs {
 		kernel := string(run.Kernel)
 		if run.Choice != "" {
@@ -53,6 +55,7 @@ func ComparisonPage(m Model, settings Point, c report.Comparison) page.Page {
 	for _, f := range c.Runs[0].Figures {
 		answer.Table.Rows = append(answer.Table.Rows, []string{f.Name, report.Number(f.Value), f.Unit})
 	}
+	answer.Table = answer.Table.Trimmed()
 	p.Sections = append(slices.Insert(p.Sections, 1, clocks), answer)
 	return p
 }
@@ -119,14 +122,14 @@ func closeUpSpan(run report.Run) (from, to time.Duration) {
 		return from, to
 	}
 	if i := slices.IndexFunc(lead, func(s job.Sample) bool { return s.RolledBack > lead[0].RolledBack }); i > 0 {
-		lead = lead[max(i-6, 0):]
+		lead = lead[max(i-leadIn, 0):]
 	}
 	steps := 0
 	for i := 1; i < len(lead); i++ {
 		if run.Total.Speculated == 0 && lead[i].Clock > lead[i-1].Clock {
 			steps++
 		}
-		if steps > closeUpRounds || run.Kernel != tram.CMB && lead[i].Rounds-lead[0].Rounds > closeUpRounds || i > 40*closeUpRounds {
+		if steps > closeUpRounds || run.Kernel != tram.CMB && lead[i].Rounds-lead[0].Rounds > closeUpRounds || i > closeUpSamples {
 			return lead[0].Wall, lead[i].Wall
 		}
 	}

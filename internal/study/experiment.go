@@ -7,9 +7,24 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tramsim/tram/internal/plot"
 	"github.com/tramsim/tram/internal/predict"
 	"github.com/tramsim/tram/internal/report"
 )
+
+// Experiment is a checked grid of timed runs.
+type Experiment struct {
+	Title, About string
+	Repeat       int
+
+	model     Model
+	cells     []cell
+	timeLimit time.Duration // of one run; 0 for none
+	x         string        // the flag along the charts, if the file chose it
+	figures   []string      // of the model, to be plotted too
+	predict   []int         // node counts
+	published []plot.Series // speed-ups by node count
+}
 
 // Bench is what an experiment runs on.
 type Bench struct {
@@ -24,90 +39,90 @@ type Bench struct {
 // Commands lists the points as commands.
 func (e *Experiment) Commands() (all []string) {
 	for _, c := range e.cells {
-		all = append(all, command(e.model.Name, c.Point))
+		all = append(all, e.model.command(c.Point))
 	}
 	return all
 }
-
-func command(model string, p Point) string { return "tram run " + model + " " + p.String() }
 
 // Run makes the runs that the folder lacks. Computers drift, so the points take
 // turns: each runs once, close to its baseline, before any runs again. If it is
 // stopped, it returns the cause with the results so far.
 func (e *Experiment) Run(ctx context.Context, b Bench) (*Timings, error) {
 	t := newTimings(e)
-	kept, total := 0, len(e.cells)*e.Repeat
-	for turn := range e.Repeat {
-		for i, c := range e.cells {
-			if t.rows[i].runs[turn] = b.Folder.find(turnName(turn, c.Shape), e.model.Name, c.Point).Run; t.rows[i].runs[turn] != nil {
-				kept++
-			}
+	var count recollection
+	for _, row := range t.rows {
+		for turn := range e.Repeat {
+			row.runs[turn] = b.Folder.recall(e.timing(row, turn), &count).Run
+		}
+		if row.base == row && e.predict != nil {
+			row.prediction = b.Folder.recall(e.estimating(row), new(recollection)).Prediction
 		}
 	}
-	_, _ = fmt.Fprintf(b.Log, "%s: %s, %s each", e.Title, report.Plural(len(e.cells), "point"), report.Plural(e.Repeat, "run"))
-	if kept > 0 {
-		_, _ = fmt.Fprintf(b.Log, "; %d of the %d are kept from before", kept, total)
-	}
-	_, _ = fmt.Fprintln(b.Log)
+	_, _ = fmt.Fprintf(b.Log, "%s: %s, %s each\n", e.Title, report.Plural(len(e.cells), "point"), report.Plural(e.Repeat, "run"))
+	count.tell(b.Log)
 	for turn := range e.Repeat {
-		for i, c := range e.cells {
-			row := t.rows[i]
+		for i, row := range t.rows {
 			if row.runs[turn] != nil || row.failure() != "" {
 				continue
 			}
-			record := e.time(ctx, b, c.Point)
+			record := e.time(ctx, b, row.Point)
 			if ctx.Err() != nil {
 				return t, context.Cause(ctx)
 			}
 			row.runs[turn] = &record
-			if err := b.Folder.keep(turnName(turn, c.Shape), e.model.Name, c.Point, entry{Run: &record}); err != nil {
+			if err := b.Folder.keep(entry{task: e.timing(row, turn), origin: origin{Crowded: row.Crowded}, Run: &record}); err != nil {
 				return t, err
 			}
-			outcome := shown("%.3f s", figure(record.Engine, "wall_seconds"))
+			outcome := shown("%.3f s", wall(&record, nil))
 			if why := row.failure(); why != "" {
 				outcome = "FAILED: " + why
 			}
-			_, _ = fmt.Fprintf(b.Log, "[%d/%d] %s: %s\n", turn*len(e.cells)+i+1, total, t.name(row), outcome)
+			_, _ = fmt.Fprintf(b.Log, "[%d/%d] %s: %s\n", turn*len(t.rows)+i+1, count.asked, t.name(row), outcome)
 		}
 	}
 	return t, e.estimate(ctx, b, t)
 }
 
-// turnName tells the nodes too, since under a launcher no flag need do so.
-func turnName(turn int, s Shape) string {
-	return fmt.Sprintf("turn %d on %s", turn+1, report.Plural(s.Nodes, "node"))
+func (e *Experiment) timing(r *row, turn int) task {
+	t := newTask(experimentKind, e.model, r.Point)
+	t.Turn, t.Nodes = turn+1, r.Nodes
+	return t
+}
+
+func (e *Experiment) estimating(r *row) task {
+	t := newTask(predictKind, e.model, r.without(syncFlag))
+	t.NodeCounts = slices.Compact(slices.Sorted(slices.Values(e.predict)))
+	return t
 }
 
 func (e *Experiment) time(ctx context.Context, b Bench, p Point) Record {
-	if e.Timeout > 0 {
+	if e.timeLimit > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, e.Timeout)
+		ctx, cancel = context.WithTimeout(ctx, e.timeLimit)
 		defer cancel()
 	}
 	record := b.Time(ctx, e.model.Name, p)
 	if record.Error != "" && ctx.Err() != nil {
-		record.Error = "it took longer than the time limit of " + e.Timeout.Round(time.Millisecond).String()
+		record.Error = "it took longer than the time limit of " + e.timeLimit.String()
 	}
 	return record
 }
 
 // estimate adds a prediction to each baseline, if the file asks for them.
-func (e *Experiment) estimate(ctx context.Context, b Bench, t *Timings) (err error) {
-	nodes := slices.Compact(slices.Sorted(slices.Values(e.predict)))
-	kind := fmt.Sprint("predict ", nodes)
+func (e *Experiment) estimate(ctx context.Context, b Bench, t *Timings) error {
 	for _, row := range t.rows {
-		if nodes == nil || row.base != row || row.failure() != "" {
+		if e.predict == nil || row.base != row || row.prediction != nil || row.failure() != "" {
 			continue
 		}
-		if row.prediction = b.Folder.find(kind, e.model.Name, row.Point).Prediction; row.prediction != nil {
-			continue
-		}
-		if row.prediction, err = b.Predict(ctx, e.model.Name, row.without(syncFlag), nodes); ctx.Err() != nil {
+		task := e.estimating(row)
+		row.prediction, row.unpredicted = b.Predict(ctx, e.model.Name, row.without(syncFlag), task.NodeCounts)
+		if ctx.Err() != nil {
 			return context.Cause(ctx)
-		} else if err != nil {
-			row.unpredicted = err
-		} else if err := b.Folder.keep(kind, e.model.Name, row.Point, entry{Prediction: row.prediction}); err != nil {
-			return err
+		}
+		if row.unpredicted == nil {
+			if err := b.Folder.keep(entry{task: task, Prediction: row.prediction}); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -2,10 +2,7 @@ package study_test
 
 import (
 	"context"
-	"errors"
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -16,14 +13,14 @@ import (
 )
 
 func took(seconds float64) study.Record {
-	return study.Record{Digest: "d", Ended: "until", Engine: report.Figures{{Name: "wall_seconds", Value: seconds}}, Model: report.Figures{{Name: "energy", Value: -1.5}}}
+	return study.Record{Digest: "d", Ended: "until", Engine: study.Engine{Figures: report.Figures{{Name: "wall_seconds", Value: seconds}}}, Model: report.Figures{{Name: "energy", Value: -1.5}}}
 }
 
 var _ = Describe("an experiment", func() {
 	var order []string // the kernels, as they were run
-	run := func(ctx context.Context, text string, folder *study.Folder, time func(context.Context, study.Point) study.Record) (*study.Timings, error) {
+	run := func(ctx context.Context, text string, time func(context.Context, study.Point) study.Record) (*study.Timings, error) {
 		order = nil
-		return mustRead(text).Run(ctx, study.Bench{Folder: folder, Log: io.Discard, Time: func(ctx context.Context, _ string, p study.Point) study.Record {
+		return mustRead(text).Run(ctx, study.Bench{Log: io.Discard, Time: func(ctx context.Context, _ string, p study.Point) study.Record {
 			order = append(order, p.Value("sync"))
 			return time(ctx, p)
 		}})
@@ -32,7 +29,7 @@ var _ = Describe("an experiment", func() {
 
 	It("takes turns, and gives the median and spread of the ratios within a turn", func(ctx context.Context) {
 		times := []float64{4, 2, 12, 4, 9, 9}
-		t, err := run(ctx, "sync: cmb", nil, func(context.Context, study.Point) study.Record { return took(times[len(order)-1]) })
+		t, err := run(ctx, "sync: cmb", func(context.Context, study.Point) study.Record { return took(times[len(order)-1]) })
 		Expect(err).NotTo(HaveOccurred())
 		Expect(order).To(Equal([]string{"seq", "cmb", "seq", "cmb", "seq", "cmb"}))
 		_, csv := saved(t)
@@ -42,7 +39,7 @@ var _ = Describe("an experiment", func() {
 	})
 
 	It("records a failure, a wrong digest and a run that takes too long, and keeps the rest", func(ctx context.Context) {
-		t, err := run(ctx, "sync: [cmb, sped, ddr, timewarp]\ntime-limit: 10ms", nil, func(ctx context.Context, p study.Point) study.Record {
+		t, err := run(ctx, "sync: [cmb, sped, ddr, timewarp]\ntime-limit: 10ms", func(ctx context.Context, p study.Point) study.Record {
 			r := took(1)
 			switch p.Value("sync") {
 			case "cmb":
@@ -65,51 +62,16 @@ var _ = Describe("an experiment", func() {
 		Expect(csv["error"][2:4]).To(HaveExactElements(ContainSubstring("digests differ"), ContainSubstring("time limit of 10ms")))
 	})
 
-	It("goes on where it stopped, past a torn line, and tries a failed run again", func(ctx context.Context) {
-		const text = "sync: [cmb, sped]\nrepeat: 2"
-		dir, stop := GinkgoT().TempDir(), errors.New("stop")
-		interrupted, cancel := context.WithCancelCause(ctx)
-		t, err := run(interrupted, text, open(dir), func(_ context.Context, p study.Point) study.Record {
-			if len(order) == 5 {
-				cancel(stop)
-			} else if p.Value("sync") == "sped" {
-				return study.Record{Error: "boom"}
-			}
-			return took(1)
-		})
-		Expect(err).To(MatchError(stop))
-		_, csv := saved(t)
-		Expect(csv["status"]).To(Equal([]string{"ok", "unfinished", "failed"}))
-		Expect(os.WriteFile(filepath.Join(dir, "journal.jsonl"), []byte(content(dir, "journal.jsonl")+`{"build":"`), 0o600)).To(Succeed())
-
-		for _, want := range [][]string{{"sped", "cmb", "sped"}, nil} {
-			t, err = run(ctx, text, open(dir), steady)
-			Expect(errors.Join(err, t.Check())).To(Succeed())
-			Expect(order).To(Equal(want))
-		}
-	})
-
-	It("runs again what read a file that has changed", func(ctx context.Context) {
-		dir := GinkgoT().TempDir()
-		input := filepath.Join(dir, "trace.csv")
-		var runs []int
-		for _, text := range []string{"a", "a", "b"} {
-			Expect(os.WriteFile(input, []byte(text), 0o600)).To(Succeed())
-			Expect(run(ctx, "repeat: 1\nname: "+input, open(dir), steady)).Error().NotTo(HaveOccurred())
-			runs = append(runs, len(order))
-		}
-		Expect(runs).To(Equal([]int{1, 0, 1}))
-	})
-
-	It("will not overwrite files that no study wrote", func() {
-		dir := GinkgoT().TempDir()
-		Expect(os.WriteFile(filepath.Join(dir, "results.csv"), nil, 0o600)).To(Succeed())
-		Expect(study.OpenFolder(dir)).Error().To(MatchError(ContainSubstring("holds results.csv")))
+	It("draws a figure of the model that is below zero", func(ctx context.Context) {
+		t, err := run(ctx, "plot: energy", steady)
+		Expect(err).NotTo(HaveOccurred())
+		dir, _ := saved(t)
+		Expect(content(dir, "model-energy.svg")).To(ContainSubstring("#0072B2"))
 	})
 
 	It("says so when there are more nodes than cores", func(ctx context.Context) {
 		for machines, crowded := range map[string]bool{"[2, 4]": false, "[2, 64]": true} {
-			t, err := run(ctx, "sync: cmb\nmachine: "+machines, nil, steady)
+			t, err := run(ctx, "sync: cmb\nmachine: "+machines, steady)
 			Expect(err).NotTo(HaveOccurred())
 			dir, csv := saved(t)
 			Expect(slices.Contains(csv["more_nodes_than_cores"], "true")).To(Equal(crowded))
@@ -119,7 +81,7 @@ var _ = Describe("an experiment", func() {
 
 	It("keeps a user's words as plain text", func(ctx context.Context) {
 		t, err := run(ctx,
-			"title: <script>é\nname: ['=1+1', '<img src=x>, \"b\"']\nload: [1, 2]\nsync: cmb", nil, steady)
+			"title: <script>é\nname: ['=1+1', '<img src=x>, \"b\"']\nload: [1, 2]\nsync: cmb", steady)
 		Expect(err).NotTo(HaveOccurred())
 		dir, csv := saved(t)
 		Expect(csv["name"]).To(HaveEach(BeElementOf("'=1+1", `<img src=x>, "b"`)))

@@ -1,5 +1,7 @@
 package study
 
+// The meaning of an experiment file. yaml.go has its syntax.
+
 import (
 	"cmp"
 	"errors"
@@ -7,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"go.yaml.in/yaml/v3"
 
@@ -22,20 +23,6 @@ const (
 	MaxFileSize = 1 << 20
 	MaxRepeat   = 1000
 )
-
-// Experiment is a checked grid of timed runs.
-type Experiment struct {
-	Title, About string
-	Repeat       int
-	Timeout      time.Duration // of one run; 0 for none
-
-	model     Model
-	cells     []cell
-	x         string        // the flag along the charts, if the file chose it
-	figures   []string      // of the model, to be plotted too
-	predict   []int         // node counts
-	published []plot.Series // speed-ups by node count
-}
 
 // ownKeys are the keys of a file that are not flags.
 var ownKeys = []string{"format", "model", "title", "about", "repeat", "time-limit", "x", "plot", "predict", "published", "flags", "cases", "quick"}
@@ -128,7 +115,7 @@ func (r *reader) applyQuick(quick field) error {
 		return err
 	}
 	for _, f := range fields {
-		if f.is("model") || f.is("quick") {
+		if f.is("model") || f.is("quick") || f.is("format") {
 			return errorAt(f.line, "%s cannot stand inside quick", f.key)
 		}
 	}
@@ -167,19 +154,23 @@ func (r *reader) apply(fields []field) error {
 func (r *reader) readOwn(f field) (err error) {
 	switch strings.ToLower(f.key) {
 	case "title":
-		r.Title = cmp.Or(strings.TrimSpace(f.value.Value), r.Title)
+		var title string
+		title, err = f.prose()
+		r.Title = cmp.Or(title, r.Title)
 	case "about":
-		r.About = strings.TrimSpace(f.value.Value)
+		r.About, err = f.prose()
 	case "x":
 		r.x, err = f.text()
-		r.x, r.xLine = strings.ToLower(spell(r.x)), f.line
+		r.xLine = f.line
 	case "repeat":
-		r.Repeat, err = count(f.value.Value, MaxRepeat)
-		if err != nil {
+		if _, err := f.text(); err != nil {
+			return err
+		}
+		if r.Repeat, err = count(f.value.Value, MaxRepeat); err != nil {
 			err = errorAt(f.line, "repeat: %w", err)
 		}
 	case "time-limit":
-		if r.Timeout, err = textfile.ParseDuration(f.value.Value); err != nil || r.Timeout <= 0 {
+		if r.timeLimit, err = textfile.ParseDuration(f.value.Value); err != nil || r.timeLimit <= 0 {
 			err = errorAt(f.line, "time-limit needs a time above zero with its unit, such as 90s or 10m")
 		}
 	case "plot":
@@ -195,7 +186,8 @@ func (r *reader) readOwn(f field) (err error) {
 	case "published":
 		r.published, err = readPublished(f)
 	case "cases":
-		if r.cases = nil; len(f.items()) == 0 || len(f.items()) > maxPoints {
+		r.cases = nil
+		if len(f.items()) == 0 || len(f.items()) > maxPoints {
 			return errorAt(f.line, "cases needs a list of from 1 to %d sets of flags", maxPoints)
 		}
 		for _, item := range f.items() {
@@ -207,28 +199,6 @@ func (r *reader) readOwn(f field) (err error) {
 		}
 	}
 	return err
-}
-
-func count(text string, most int) (int, error) {
-	n, err := textfile.ParseInt(text)
-	if err != nil || n < 1 || n > int64(most) {
-		return 0, fmt.Errorf("%.20q is not a whole number from 1 to %d", text, most)
-	}
-	return int(n), nil
-}
-
-// Counts reads a list of whole numbers and ranges of them, and sorts it.
-func Counts(list string, most int) (counts []int, err error) {
-	values, err := splitList(list)
-	for _, value := range values {
-		n, err := count(value, most)
-		if err != nil {
-			return nil, err
-		}
-		counts = append(counts, n)
-	}
-	slices.Sort(counts)
-	return slices.Compact(counts), err
 }
 
 func readPublished(f field) (all []plot.Series, err error) {
@@ -272,13 +242,14 @@ func (r *reader) readAxis(f field, otherKeys []string) (axis, error) {
 	for _, flag := range r.model.Flags {
 		names = append(names, flag.Name)
 	}
-	i := slices.IndexFunc(names, func(name string) bool { return f.is(spell(name)) })
-	if i < 0 {
+	flag, err := findFlag(f.key, names)
+	if err != nil {
 		return axis{}, lineError{f.line, suggest.Unknown("key", f.key, append(names, otherKeys...))}
 	}
-	a := axis{flag: names[i], line: f.line}
-	err := f.each(func(value string, line int) error {
-		if r.values++; r.values > 2*maxPoints {
+	a := axis{flag: flag, line: f.line}
+	err = f.each(func(value string, line int) error {
+		r.values++
+		if r.values > 2*maxPoints {
 			return errTooMany
 		}
 		if value == "-" {
@@ -314,8 +285,10 @@ func (r *reader) expand() (_ *Experiment, err error) {
 			named = append(named, a.flag)
 		}
 	}
-	if r.x != "" && !slices.Contains(named, r.x) {
-		return nil, errorAt(r.xLine, "x must be a flag that the file sets: %w", suggest.Unknown("flag", r.x, named))
+	if r.x != "" {
+		if r.x, err = findFlag(r.x, named); err != nil {
+			return nil, errorAt(r.xLine, "x must be a flag that the file sets: %w", err)
+		}
 	}
 	r.cells, err = grid(r.model, cases)
 	return &r.Experiment, err

@@ -58,6 +58,14 @@ var _ = Describe("an experiment file", func() {
 		}
 	})
 
+	It("finds the flag for x however the model spells it", func() {
+		Expect(read("big-n: [1, 2]\nx: Big_N")).Error().NotTo(HaveOccurred())
+	})
+
+	It("lists commands that a shell reads back", func() {
+		Expect(points(mustRead(`name: "it's $HOME; x"`))).To(Equal([]string{`--name='it'\''s $HOME; x' --sync=seq`}))
+	})
+
 	DescribeTable("is refused with the line and the cause",
 		func(text, want string) {
 			_, err := read(text)
@@ -82,6 +90,9 @@ var _ = Describe("an experiment file", func() {
 		Entry(nil, "load: 1:200\nsize: 1:200", "e.yaml:3: size: that makes more than 10000 points"),
 		Entry("aliases that multiply", "cases: [&a {load: 1:2000}"+strings.Repeat(", *a", 9000)+"]", "more than 10000 points"),
 		Entry(nil, "load: 1\nx: laod", `e.yaml:3: x must be a flag that the file sets`),
+		Entry(nil, "title: [a, b]", "e.yaml:2: title needs text"),
+		Entry(nil, "repeat: [1, 2]", "e.yaml:2: repeat needs one value"),
+		Entry(nil, "quick: {format: 2}", "e.yaml:2: format cannot stand inside quick"),
 		Entry(nil, "repeat: 0", "e.yaml:2: repeat:"),
 		Entry(nil, "format: 2\nnovel: 1", "e.yaml:2: format"),
 		Entry(nil, "load: 1\n\tsize: 2", "not valid YAML"),

@@ -1,11 +1,8 @@
 package study
 
 import (
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
 )
 
 // An axis is a flag with the values that it takes.
@@ -70,15 +67,16 @@ type cell struct {
 // grid expands the cases of an experiment. Each workload comes as its baseline,
 // followed by its other points. A flag multiplies only the kernels that it applies to.
 func grid(m Model, cases [][]axis) ([]cell, error) {
-	var groups [][]Point
-	group, seen, count, tried := map[string]int{}, map[string]bool{}, 0, 0
+	all := workloads{index: map[string]int{}, seen: map[string]bool{}}
 	used := map[Setting]bool{} // by the first value of each axis
+	tried := 0
 	for _, axes := range cases {
 		for _, kernel := range kernelsOf(m, axes) {
 			mine := []axis{{flag: syncFlag, values: []Setting{kernel}}}
 			for _, a := range axes {
 				if a.flag != syncFlag && m.applies(a.flag, kernel.Value) {
-					mine, used[a.values[0]] = append(mine, a), true
+					mine = append(mine, a)
+					used[a.values[0]] = true
 				}
 			}
 			points, err := multiply(mine)
@@ -86,36 +84,55 @@ func grid(m Model, cases [][]axis) ([]cell, error) {
 				return nil, err
 			}
 			for _, p := range points {
-				base := slices.DeleteFunc(slices.Clone(p), func(s Setting) bool { return m.role(s.Flag) != Workload }).With(syncFlag, baselineKernel)
-				if !seen[base.key()] {
-					seen[base.key()], group[base.key()], groups = true, len(groups), append(groups, []Point{base})
-					count++
-				}
-				if i := group[base.key()]; !seen[p.key()] {
-					seen[p.key()], groups[i] = true, append(groups[i], p)
-					count++
-				}
+				all.add(m, p)
 			}
 			// Cases may overlap, but not so much that expanding them takes long.
-			if tried += len(points); count > maxPoints || tried > 4*maxPoints {
+			tried += len(points)
+			if len(all.seen) > maxPoints || tried > 4*maxPoints {
 				return nil, lineError{mine[len(mine)-1].line, errTooMany}
 			}
 		}
 	}
 	for _, a := range slices.Concat(cases...) {
-		if f, _ := m.flag(a.flag); f.Role == Tuning && !used[a.values[0]] {
-			return nil, lineError{a.line, fmt.Errorf("%s is an option of %s, which is not among the kernels that it is set for; add %s to sync", f.Name, f.Kernel, f.Kernel)}
-		} else if f.Role == Machine && !used[a.values[0]] {
-			return nil, lineError{a.line, fmt.Errorf("%s means nothing to a sequential kernel; add a parallel one to sync", f.Name)}
+		switch f, _ := m.flag(a.flag); {
+		case used[a.values[0]]:
+		case f.Role == Tuning:
+			return nil, errorAt(a.line, "%s is an option of %s, which is not among the kernels that it is set for; add %s to sync", f.Name, f.Kernel, f.Kernel)
+		case f.Role == Machine:
+			return nil, errorAt(a.line, "%s means nothing to a sequential kernel; add a parallel one to sync", f.Name)
 		}
 	}
-	var cells []cell
-	for _, points := range groups {
+	return all.check(m)
+}
+
+// workloads gathers distinct points under their baselines.
+type workloads struct {
+	points [][]Point      // each list starts with its baseline
+	index  map[string]int // of the lists, by the baseline's key
+	seen   map[string]bool
+}
+
+func (w *workloads) add(m Model, p Point) {
+	base := slices.DeleteFunc(slices.Clone(p), func(s Setting) bool { return m.role(s.Flag) != Workload }).With(syncFlag, baselineKernel)
+	i, known := w.index[base.key()]
+	if !known {
+		i = len(w.points)
+		w.index[base.key()], w.seen[base.key()] = i, true
+		w.points = append(w.points, []Point{base})
+	}
+	if !w.seen[p.key()] {
+		w.seen[p.key()] = true
+		w.points[i] = append(w.points[i], p)
+	}
+}
+
+func (w *workloads) check(m Model) (cells []cell, err error) {
+	for _, points := range w.points {
 		baseline := len(cells)
 		for _, p := range points {
 			shape, err := m.Check(p)
 			if err != nil {
-				return nil, lineError{blame(m, p, err), fmt.Errorf("%w (in the point %s)", err, p)}
+				return nil, errorAt(blame(m, p, err), "%w (in the point %s)", err, p)
 			}
 			cells = append(cells, cell{p, shape, baseline})
 		}
@@ -134,45 +151,4 @@ func kernelsOf(m Model, axes []axis) []Setting {
 		}
 	}
 	return []Setting{{Flag: syncFlag, Value: kernel}}
-}
-
-var words = regexp.MustCompile(`\pL[\pL\d-]*`)
-
-// blame finds the line of the setting that a refusal is about: the first that it
-// names, or else the first without which the point would run.
-func blame(m Model, p Point, err error) int {
-	for _, word := range words.FindAllString(strings.ToLower(err.Error()), -1) {
-		for _, s := range p {
-			if s.line > 0 && (s.Flag == word || s.Flag == syncFlag && s.Value == word) {
-				return s.line
-			}
-		}
-	}
-	for _, s := range p {
-		if _, err := m.Check(p.without(s.Flag)); err == nil && s.line > 0 {
-			return s.line
-		}
-	}
-	return p[0].line
-}
-
-// lineError is a mistake in an experiment file. Its line is 0 if it has none.
-type lineError struct {
-	line int
-	err  error
-}
-
-func (e lineError) Error() string { return e.err.Error() }
-func (e lineError) Unwrap() error { return e.err }
-
-func errorAt(line int, format string, args ...any) error {
-	return lineError{line, fmt.Errorf(format, args...)}
-}
-
-// locate puts a file's name and the line in front of an error.
-func locate(file string, err error) error {
-	if at, ok := errors.AsType[lineError](err); ok && at.line > 0 {
-		return fmt.Errorf("%s:%d: %w", file, at.line, err)
-	}
-	return fmt.Errorf("%s: %w", file, err)
 }

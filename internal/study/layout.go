@@ -14,11 +14,13 @@ import (
 	"time"
 
 	"github.com/tramsim/tram/internal/plot"
+	"github.com/tramsim/tram/internal/report"
 )
 
 const (
 	mostCurves = 8  // in a chart: there are no more colours
 	mostCharts = 12 // of one kind
+	mostBars   = 36 // in a chart
 )
 
 // A mark is a point to be laid out.
@@ -75,7 +77,8 @@ func places(marks []mark, flag string) (axis plot.Axis, at map[string]float64) {
 		} else if flag == "machine" {
 			number, err, axis.Label = float64(g.marks[0].nodes), nil, "nodes"
 		}
-		if names, at[value] = append(names, value), number; err == nil && !slices.Contains(numbers, number) {
+		names, at[value] = append(names, value), number
+		if err == nil && finite(number) && !slices.Contains(numbers, number) {
 			numbers = append(numbers, number)
 		}
 	}
@@ -114,12 +117,12 @@ func arrange(marks []mark, x string, flags []string) layout {
 	l := layout{x: x}
 	l.axis, l.at = places(marks, x)
 	var charts []string
-	along := len(groupBy(marks, []string{x}))
+	groups := func(flags ...string) int { return len(groupBy(marks, flags)) }
 	for _, flag := range flags {
 		switch with := append(slices.Clone(l.curves), flag); {
 		case flag == x:
-		case flag != syncFlag && x != "" && len(groupBy(marks, []string{flag})) > 1 && len(groupBy(marks, []string{x, flag})) == along: // it only follows x
-		case len(groupBy(marks, with)) <= mostCurves:
+		case flag != syncFlag && x != "" && groups(flag) > 1 && groups(x, flag) == groups(x): // it only follows x
+		case groups(with...) <= mostCurves:
 			l.curves = with
 		default:
 			charts = append(charts, flag)
@@ -136,8 +139,11 @@ func (l layout) series(chart group, value func(mark) plot.Point) (all []plot.Ser
 		s := plot.Series{Name: curve.name}
 		for _, m := range curve.marks {
 			p := value(m)
-			for name, x := range l.at {
-				if p.X = x; m.Value(l.x) == name || m.Value(l.x) == "" && len(curve.marks) == 1 {
+			if x, ok := l.at[m.Value(l.x)]; ok {
+				p.X = x
+				s.Points = append(s.Points, p)
+			} else if len(curve.marks) == 1 {
+				for _, p.X = range l.at {
 					s.Points = append(s.Points, p)
 				}
 			}
@@ -149,6 +155,37 @@ func (l layout) series(chart group, value func(mark) plot.Point) (all []plot.Ser
 			s.Name = "default"
 		}
 		all = append(all, s)
+	}
+	return all
+}
+
+// drawn returns the charts that there is room for.
+func (l layout) drawn() []group { return l.charts[:min(len(l.charts), mostCharts)] }
+
+func (l layout) name(m mark) string { return m.label(append(slices.Clone(l.curves), l.x)) }
+
+// some returns the marks of a chart curve by curve, thinned along x to what bars have room for.
+func (l layout) some(chart group) (marks []mark) {
+	curves := groupBy(chart.marks, l.curves)
+	for _, c := range curves {
+		n := min(len(c.marks), max(mostBars/len(curves), 2))
+		for i := range n {
+			marks = append(marks, c.marks[i*(len(c.marks)-1)/max(n-1, 1)])
+		}
+	}
+	return marks
+}
+
+// bars returns a bar for each mark that has a value, with the value in its name.
+func (l layout) bars(chart group, value func(mark) plot.Point) (all []plot.Bar) {
+	for _, m := range l.some(chart) {
+		if v := value(m).Y; finite(v) {
+			text := fmt.Sprintf("%.3g", v)
+			if math.Abs(v) >= 100 {
+				text = report.Number(math.Round(v))
+			}
+			all = append(all, plot.Bar{Name: l.name(m) + " (" + text + ")", Values: []float64{v}})
+		}
 	}
 	return all
 }
@@ -178,18 +215,12 @@ func titled(title, part string) string {
 	return title + ": " + part
 }
 
-// numbered names the file of one of several charts.
+// numbered names one of several charts.
 func numbered(name string, i, of int) string {
-	name = strings.Map(func(r rune) rune {
-		if r >= 'a' && r <= 'z' || r >= '0' && r <= '9' {
-			return r
-		}
-		return '-'
-	}, strings.ToLower(name))
-	if name = strings.Trim(strings.ReplaceAll(name[:min(len(name), 60)], "--", "-"), "-"); of == 1 && name != "" {
+	if of == 1 {
 		return name
 	}
-	return cmp.Or(name, "figure") + "-" + strconv.Itoa(i+1)
+	return name + " " + strconv.Itoa(i+1)
 }
 
 func tooManyCharts(l layout) string {

@@ -4,14 +4,18 @@
 package study
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
+
+	"github.com/tramsim/tram/internal/report"
 )
 
 // Model is what a study needs of a model on the command line.
 type Model struct {
-	Name  string
-	Flags []Flag
+	Program string // the name of the command that has the model
+	Name    string
+	Flags   []Flag
 	// Canonical checks one value of a flag, and returns its usual spelling.
 	Canonical func(flag, value string) (string, error)
 	// Check tells why a point could not run, or else what it would run on.
@@ -20,9 +24,10 @@ type Model struct {
 
 // Flag is a flag of tram run.
 type Flag struct {
-	Name   string
-	Role   Role
-	Kernel string // whose option it is, if its role is Tuning
+	Name    string
+	Literal bool // JSON has its values without quotes
+	Role    Role
+	Kernel  string // whose option it is, if its role is Tuning
 }
 
 // Role tells what a flag bears on.
@@ -59,70 +64,34 @@ func (m Model) role(name string) Role {
 
 // applies reports whether a flag means anything under a kernel.
 func (m Model) applies(name, kernel string) bool {
-	f, _ := m.flag(name)
-	return f.Role != Tuning && f.Role != Machine || f.Role == Tuning && f.Kernel == kernel ||
-		f.Role == Machine && kernel != baselineKernel && kernel != "stepped"
+	switch f, _ := m.flag(name); f.Role {
+	case Tuning:
+		return f.Kernel == kernel
+	case Machine:
+		return kernel != baselineKernel && kernel != "stepped"
+	}
+	return true
+}
+
+// command returns the command that runs a point.
+func (m Model) command(p Point) string {
+	return strings.TrimSpace(m.Program + " run " + m.Name + " " + p.String())
+}
+
+// settings returns a point for JSON, with the keys and the types of a run's config.
+func (m Model) settings(p Point) report.Config {
+	settings := report.Config{}
+	for _, s := range p {
+		value := []byte(s.Value)
+		if f, _ := m.flag(s.Flag); !f.Literal || !json.Valid(value) {
+			value, _ = json.Marshal(s.Value) // a string always can be
+		}
+		settings[report.Key(s.Flag)] = value
+	}
+	return settings
 }
 
 const (
 	syncFlag       = "sync"
 	baselineKernel = "seq"
 )
-
-// Setting is a flag with a value.
-type Setting struct {
-	Flag, Value string
-	line        int // in the experiment file, or 0
-}
-
-// Point is the settings of a run.
-type Point []Setting
-
-// Value returns the value of a flag, or "" if the point leaves it at its default.
-func (p Point) Value(flag string) string {
-	for _, s := range p {
-		if s.Flag == flag {
-			return s.Value
-		}
-	}
-	return ""
-}
-
-// Args returns the point as arguments of tram run.
-func (p Point) Args() (args []string) {
-	for _, s := range p {
-		args = append(args, "--"+s.Flag+"="+s.Value)
-	}
-	return args
-}
-
-func (p Point) String() string { return strings.Join(p.Args(), " ") }
-
-// key is the same for the same settings in any order.
-func (p Point) key() string { return strings.Join(slices.Sorted(slices.Values(p.Args())), "\x00") }
-
-func (p Point) without(flags ...string) Point {
-	return slices.DeleteFunc(slices.Clone(p), func(s Setting) bool { return slices.Contains(flags, s.Flag) })
-}
-
-// With returns a copy of the point with a flag set.
-func (p Point) With(flag, value string) Point {
-	return append(p.without(flag), Setting{Flag: flag, Value: value})
-}
-
-// label names a point by some of its settings.
-func (p Point) label(flags []string) string {
-	var parts []string
-	for _, flag := range flags {
-		switch value := p.Value(flag); {
-		case value == "" || value == "false":
-		case value == "true":
-			parts = append(parts, flag)
-		case flag == syncFlag:
-			parts = append(parts, value)
-		default:
-			parts = append(parts, flag+" "+value)
-		}
-	}
-	return strings.Join(parts, ", ")
-}

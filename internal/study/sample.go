@@ -1,16 +1,16 @@
 package study
 
-// The statistics of a sweep: means over seeds, and saturation points.
+// The statistics of a sweep: means over seeds.
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tramsim/tram/internal/report"
 )
 
 // A sample is a point of a sweep with its runs.
@@ -48,7 +48,7 @@ func cutShort(r *Record) bool { return r.Error == "" && r.Ended != "until" && r.
 func (s *sample) interval(name string) interval {
 	var values []float64
 	for _, r := range s.measured() {
-		if v := figure(r.Model, name); exact(v) != "" {
+		if v := figure(r.Model, name); finite(v) {
 			values = append(values, v)
 		}
 	}
@@ -73,6 +73,8 @@ func (s *sample) status() string {
 		return "failed"
 	case short >= 0:
 		return s.runs[short].Ended
+	case len(s.measured()) == 0:
+		return "not run"
 	case slices.Contains(s.runs, nil):
 		return "unfinished"
 	case s.saturated():
@@ -81,56 +83,13 @@ func (s *sample) status() string {
 	return "ok"
 }
 
-// A knee is where a curve saturates: between two loads, either of which is nil if
-// the curve has no such point.
-type knee struct {
-	name         string
-	below, above *sample
-	peak         *sample // the point of the grid that accepted most
-	stuck        bool    // a run in between failed
-}
-
-// findKnees brackets the saturation point of each curve along a load.
-func (c *Curves) findKnees() {
-	l := c.layout()
-	if !slices.Contains(loadFlags, l.x) || l.axis.Names != nil || !slices.Contains(c.names(), saturatedFigure) {
-		return
+func (i interval) String() string {
+	switch {
+	case math.IsNaN(i.mean):
+		return ""
+	case math.IsNaN(i.half) || i.half == 0:
+		return report.Number(i.mean)
 	}
-	for _, curve := range groupBy(c.marks(), slices.DeleteFunc(slices.Clone(c.varying), func(flag string) bool { return flag == l.x })) {
-		k := &knee{name: curve.name}
-		slices.SortFunc(curve.marks, func(a, b mark) int { return cmp.Compare(l.at[a.Value(l.x)], l.at[b.Value(l.x)]) })
-		for _, m := range curve.marks {
-			row := c.rows[m.index]
-			if accepted := row.interval("accepted").mean; accepted >= 0 && (k.peak == nil || accepted > k.peak.interval("accepted").mean) {
-				k.peak = row
-			}
-			if k.above == nil && row.failure() == "" {
-				k.narrow(row)
-			}
-		}
-		c.knees = append(c.knees, k)
-	}
-}
-
-func (k *knee) narrow(s *sample) {
-	switch s.status() {
-	case "ok":
-		k.below = s
-	case "failed":
-		k.stuck = true
-	default:
-		k.above = s
-	}
-}
-
-// middle returns the point half way through the bracket, if there is one.
-func (k *knee) middle(m Model, x string) (Point, bool) {
-	if k.below == nil || k.above == nil || k.stuck {
-		return nil, false
-	}
-	low, _ := strconv.ParseFloat(k.below.Value(x), 64)
-	high, _ := strconv.ParseFloat(k.above.Value(x), 64)
-	value, err := m.Canonical(x, fmt.Sprintf("%.4g", (low+high)/2))
-	at, _ := strconv.ParseFloat(value, 64)
-	return k.below.With(x, value), err == nil && low < at && at < high
+	digits := min(max(1-int(math.Floor(math.Log10(i.half))), 0), 12) // two of the interval
+	return fmt.Sprintf("%.*f ± %.*f", digits, i.mean, digits, i.half)
 }

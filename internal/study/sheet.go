@@ -2,8 +2,11 @@ package study
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/tramsim/tram/internal/report"
+	"github.com/tramsim/tram/internal/textfile"
 )
 
 // A sheet lays out CSV rows that each have settings, some text, and groups of
@@ -25,30 +28,57 @@ func (s *sheet) add(p Point, texts []string, groups ...report.Figures) {
 }
 
 func (s *sheet) cells() [][]string {
-	rows := make([][]string, 1+len(s.rows))
-	put := func(name string, cell func(sheetRow) string) {
-		for slices.Contains(rows[0], name) { // a model's flag may have any name
-			name += "_"
-		}
-		rows[0] = append(rows[0], name)
-		for i, r := range s.rows {
-			rows[i+1] = append(rows[i+1], cell(r))
-		}
-	}
-	for _, flag := range s.flags {
-		put(column(flag), func(r sheetRow) string { return r.point.Value(flag) })
-	}
-	for i, name := range s.texts {
-		put(name, func(r sheetRow) string { return r.texts[i] })
-	}
+	header := slices.Clone(s.texts)
+	names := make([][]string, len(s.prefixes))
 	for g, prefix := range s.prefixes {
-		var names []string
 		for _, r := range s.rows {
-			names = addNames(names, r.groups[g])
+			names[g] = addNames(names[g], r.groups[g])
 		}
-		for _, name := range names {
-			put(prefix+name, func(r sheetRow) string { return exact(figure(r.groups[g], name)) })
+		for _, name := range names[g] {
+			header = appendUnique(header, prefix+name)
 		}
+	}
+	// A model's flag may have any name, and gives way to the columns that scripts count on.
+	own := len(header)
+	for _, flag := range s.flags {
+		header = appendUnique(header, report.Key(flag))
+	}
+	rows := [][]string{slices.Concat(header[own:], header[:own])}
+	for _, r := range s.rows {
+		var cells []string
+		for _, flag := range s.flags {
+			cells = append(cells, r.point.Value(flag))
+		}
+		cells = append(cells, r.texts...)
+		for g, group := range r.groups {
+			for _, name := range names[g] {
+				cells = append(cells, exact(figure(group, name)))
+			}
+		}
+		rows = append(rows, cells)
 	}
 	return rows
+}
+
+func appendUnique(names []string, name string) []string {
+	for slices.Contains(names, name) {
+		name += "_"
+	}
+	return append(names, name)
+}
+
+func encodeCSV(rows [][]string) (text []byte) {
+	for _, row := range rows {
+		for i, cell := range row {
+			if _, err := strconv.ParseFloat(cell, 64); err != nil { // -1.7 is no formula
+				cell = textfile.Cell(strings.ReplaceAll(cell, "\r", " "))
+			}
+			if i > 0 {
+				text = append(text, ',')
+			}
+			text = append(text, cell...)
+		}
+		text = append(text, '\n')
+	}
+	return text
 }

@@ -1,12 +1,12 @@
 package study_test
 
 import (
-	"bytes"
 	"encoding/csv"
 	"errors"
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -22,9 +22,9 @@ func TestStudy(t *testing.T) {
 
 // toy stands for a model. Its load is a number, and its size must not be 0.
 var toy = study.Model{
-	Name: "toy",
+	Program: "tram", Name: "toy",
 	Flags: []study.Flag{
-		{Name: "load"}, {Name: "size"}, {Name: "name"}, {Name: "title"}, {Name: "seed"}, {Name: "warmup"},
+		{Name: "load", Literal: true}, {Name: "status"}, {Name: "Big_N"}, {Name: "size"}, {Name: "name"}, {Name: "title"}, {Name: "seed"}, {Name: "warmup"},
 		{Name: "sync", Role: study.Kernel}, {Name: "machine", Role: study.Machine},
 		{Name: "cancel", Role: study.Tuning, Kernel: "timewarp"},
 	},
@@ -75,17 +75,23 @@ func content(dir, name string) string {
 	return string(text)
 }
 
-// saved saves results, and returns results.csv by column.
-func saved(r study.Results) (dir string, columns map[string][]string) {
+// saved saves results in a new folder, and returns its results.csv by column.
+func saved(r study.Results) (dir string, _ map[string][]string) {
 	GinkgoHelper()
-	dir, columns = GinkgoT().TempDir(), map[string][]string{}
-	Expect(open(dir).Save(r)).To(Succeed())
-	rows, err := csv.NewReader(bytes.NewBufferString(content(dir, "results.csv"))).ReadAll()
+	dir = GinkgoT().TempDir()
+	Expect(open(dir).Save(r)).To(BeEmpty())
+	return dir, columns(dir)
+}
+
+func columns(dir string) map[string][]string {
+	GinkgoHelper()
+	rows, err := csv.NewReader(strings.NewReader(content(dir, "results.csv"))).ReadAll()
 	Expect(err).NotTo(HaveOccurred())
+	all := map[string][]string{}
 	for _, row := range rows[1:] {
 		for i, cell := range row {
-			columns[rows[0][i]] = append(columns[rows[0][i]], cell)
+			all[rows[0][i]] = append(all[rows[0][i]], cell)
 		}
 	}
-	return dir, columns
+	return all
 }

@@ -9,7 +9,6 @@ import (
 	"strconv"
 
 	"github.com/tramsim/tram/internal/report"
-	"github.com/tramsim/tram/internal/suggest"
 )
 
 // The flags and figures that a sweep knows, where a model has them.
@@ -17,6 +16,8 @@ const (
 	seedFlag        = "seed"
 	warmupFlag      = "warmup"
 	saturatedFigure = "saturated"
+	acceptedFigure  = "accepted"
+	latencyFigure   = "latency_mean"
 )
 
 // loadFlags are those along which a saturation point is looked for.
@@ -49,7 +50,7 @@ type Sweep struct {
 
 // NewSweep checks a sweep and every point of it.
 func NewSweep(m Model, c SweepConfig) (*Sweep, error) {
-	s := &Sweep{model: m, x: spell(c.X), figures: c.Figures, seeds: []string{"1"}}
+	s := &Sweep{model: m, figures: c.Figures, seeds: []string{"1"}}
 	var axes []axis
 	for _, setting := range c.Settings {
 		a := axis{flag: setting.Flag}
@@ -67,7 +68,8 @@ func NewSweep(m Model, c SweepConfig) (*Sweep, error) {
 			}
 			continue
 		}
-		if axes, s.flags = append(axes, a), append(s.flags, a.flag); len(a.values) > 1 {
+		axes, s.flags = append(axes, a), append(s.flags, a.flag)
+		if len(a.values) > 1 {
 			s.varying = append(s.varying, a.flag)
 		}
 	}
@@ -75,8 +77,10 @@ func NewSweep(m Model, c SweepConfig) (*Sweep, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.x != "" && !slices.Contains(s.varying, s.x) {
-		return nil, fmt.Errorf("--x must be a flag with several values: %w", suggest.Unknown("flag", s.x, s.varying))
+	if c.X != "" {
+		if s.x, err = findFlag(c.X, s.varying); err != nil {
+			return nil, fmt.Errorf("--x must be a flag with several values: %w", err)
+		}
 	}
 	if s.points, err = multiply(axes); err != nil {
 		return nil, err
@@ -84,8 +88,18 @@ func NewSweep(m Model, c SweepConfig) (*Sweep, error) {
 	if len(s.points)*len(s.seeds) > maxRuns {
 		return nil, fmt.Errorf("%d points with %d seeds each are more than %d runs, which is the limit", len(s.points), len(s.seeds), maxRuns)
 	}
+	if err := s.checkPoints(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// checkPoints also gives each its warm-up, if the model has one and the user set none.
+func (s *Sweep) checkPoints() error {
+	m := s.model
 	_, warms := m.flag(warmupFlag)
-	if warms = warms && !slices.Contains(s.flags, warmupFlag); warms {
+	warms = warms && !slices.Contains(s.flags, warmupFlag)
+	if warms {
 		s.flags = append(s.flags, warmupFlag)
 	}
 	for i, p := range s.points {
@@ -94,13 +108,13 @@ func NewSweep(m Model, c SweepConfig) (*Sweep, error) {
 			err = fmt.Errorf("%w (in the point %s)", err, p.label(s.varying))
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if warmup, err := m.Canonical(warmupFlag, exact(math.Floor(shape.Until/warmupShare))); warms && err == nil {
 			s.points[i] = p.With(warmupFlag, warmup)
 		}
 	}
-	return s, nil
+	return nil
 }
 
 func (s *Sweep) countSeeds(n int) error {
@@ -126,10 +140,7 @@ type Pool func(ctx context.Context, runs []Point, done func(i int, r Record) err
 // Run makes the runs that the folder lacks, and then closes in on each curve's
 // saturation point. If it is stopped, it returns the cause with the results so far.
 func (s *Sweep) Run(ctx context.Context, pool Pool, folder *Folder, log io.Writer) (*Curves, error) {
-	c := &Curves{Sweep: s}
-	for _, p := range s.points {
-		c.rows = append(c.rows, s.newSample(p))
-	}
+	c := newCurves(s)
 	_, _ = fmt.Fprintf(log, "%s, %s each\n", report.Plural(len(s.points), "point"), report.Plural(len(s.seeds), "seed"))
 	if err := s.measure(ctx, pool, folder, log, c.rows); err != nil {
 		return c, err
@@ -139,7 +150,7 @@ func (s *Sweep) Run(ctx context.Context, pool Pool, folder *Folder, log io.Write
 		var open []*knee
 		var middles []*sample
 		for _, k := range c.knees {
-			if p, ok := k.middle(s.model, c.layout().x); ok {
+			if p, ok := k.middle(s.model, c.layout.x); ok {
 				open, middles = append(open, k), append(middles, s.newSample(p))
 			}
 		}
@@ -160,29 +171,30 @@ func (s *Sweep) Run(ctx context.Context, pool Pool, folder *Folder, log io.Write
 func (s *Sweep) newSample(p Point) *sample { return &sample{p, make([]*Record, len(s.seeds))} }
 
 func (s *Sweep) measure(ctx context.Context, pool Pool, folder *Folder, log io.Writer, samples []*sample) error {
-	const kind = "sweep"
+	var count recollection
 	var runs []Point
 	var places []**Record
 	// Loads are listed from light to heavy, and the long runs should not come last.
 	for _, row := range slices.Backward(samples) {
 		for i, seed := range s.seeds {
 			p := row.With(seedFlag, seed)
-			if row.runs[i] = folder.find(kind, s.model.Name, p).Run; row.runs[i] == nil {
+			row.runs[i] = folder.recall(newTask(sweepKind, s.model, p), &count).Run
+			if row.runs[i] == nil {
 				runs, places = append(runs, p), append(places, &row.runs[i])
 			}
 		}
 	}
-	if kept := len(samples)*len(s.seeds) - len(runs); kept > 0 {
-		_, _ = fmt.Fprintf(log, "%d of the %d runs are kept from before\n", kept, kept+len(runs))
-	}
+	count.tell(log)
 	if runs == nil {
 		return nil
 	}
 	finished := 0
 	return pool(ctx, runs, func(i int, r Record) error {
-		if *places[i], finished = &r, finished+1; 10*finished/len(runs) > 10*(finished-1)/len(runs) {
+		*places[i] = &r
+		finished++
+		if 10*finished/len(runs) > 10*(finished-1)/len(runs) { // each tenth
 			_, _ = fmt.Fprintf(log, "%d of %d runs done\n", finished, len(runs))
 		}
-		return folder.keep(kind, s.model.Name, runs[i], entry{Run: &r})
+		return folder.keep(entry{task: newTask(sweepKind, s.model, runs[i]), Run: &r})
 	})
 }

@@ -2,7 +2,9 @@ package study_test
 
 import (
 	"context"
+	"errors"
 	"io"
+	"path/filepath"
 	"strings"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -52,13 +54,13 @@ var _ = Describe("a sweep", func() {
 
 	It("gives Student's interval over the seeds, after a warm-up", func(ctx context.Context) {
 		_, csv := saved(sweep(ctx, "load=10 size=50"))
-		Expect(csv["latency_mean"]).To(Equal([]string{"3"}))
+		Expect(csv["model_latency_mean"]).To(Equal([]string{"3"}))
 		// The seeds 1 to 5 have a standard error of √0.5, and t is 2.7764 at four degrees of freedom.
-		Expect(number(csv["latency_mean_ci95"][0])).To(BeNumerically("~", 1.9632, 1e-4))
+		Expect(number(csv["model_latency_mean_ci95"][0])).To(BeNumerically("~", 1.9632, 1e-4))
 		Expect(csv["warmup"]).To(Equal([]string{"200"}))
 
 		_, csv = saved(sweep(ctx, "load=10 size=50 warmup=7 seed=10,20"))
-		Expect([]string{csv["latency_mean"][0], csv["seeds"][0], csv["warmup"][0]}).To(Equal([]string{"15", "2", "7"}))
+		Expect([]string{csv["model_latency_mean"][0], csv["runs_used"][0], csv["warmup"][0]}).To(Equal([]string{"15", "2", "7"}))
 	})
 
 	It("closes in on the saturation point of each curve", func(ctx context.Context) {
@@ -71,12 +73,31 @@ var _ = Describe("a sweep", func() {
 	It("tells a deadlock from saturation, and does not average its figures", func(ctx context.Context) {
 		_, csv := saved(sweep(ctx, "size=50 load=10,60,90"))
 		Expect(csv["status"]).To(Equal([]string{"ok", "saturated", "deadlock"}))
-		Expect(csv["accepted"]).To(Equal([]string{"10", "50", ""}))
+		Expect(csv["model_accepted"]).To(Equal([]string{"10", "50", ""}))
 	})
 
 	It("keeps the commas of a value in brackets, and of a random topology", func(ctx context.Context) {
 		_, csv := saved(sweep(ctx, "name=[0-1,2-3],random:16,3,ring:4,1:2"))
 		Expect(csv["name"]).To(Equal([]string{"0-1,2-3", "random:16,3", "ring:4", "1", "2"}))
+	})
+
+	It("lets no flag take the name of one of its own columns", func(ctx context.Context) {
+		_, csv := saved(sweep(ctx, "size=50 status=mine"))
+		Expect([]string{csv["status"][0], csv["status_"][0]}).To(Equal([]string{"ok", "mine"}))
+	})
+
+	It("gives each figure a chart of its own, whatever its name", func(ctx context.Context) {
+		s, err := study.NewSweep(toy, study.SweepConfig{Settings: settings("load=1,2")})
+		Expect(err).NotTo(HaveOccurred())
+		c, err := s.Run(ctx, func(_ context.Context, runs []study.Point, done func(int, study.Record) error) (err error) {
+			for i := range runs {
+				err = errors.Join(err, done(i, study.Record{Ended: "until", Model: report.Figures{{Name: "latency_mean"}, {Name: "α"}, {Name: "β"}, {Name: "../x"}}}))
+			}
+			return err
+		}, nil, io.Discard)
+		Expect(err).NotTo(HaveOccurred())
+		dir, _ := saved(c)
+		Expect(filepath.Glob(filepath.Join(dir, "*.svg"))).To(HaveLen(4))
 	})
 
 	DescribeTable("refuses",

@@ -7,7 +7,10 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
+	"slices"
 	"strings"
+
+	"github.com/tramsim/tram/internal/textfile"
 )
 
 // maxPoints is the most points in a study, and so the most values in a range.
@@ -32,7 +35,8 @@ func expand(text string) ([]string, error) {
 			return []string{text}, nil
 		}
 		numbers[i], _ = new(big.Rat).SetString(m[2]) // the pattern allows nothing that it refuses
-		switch geometric = m[1] != ""; {
+		geometric = m[1] != ""
+		switch {
 		case m[3] == "":
 			bare = bare || !geometric && numbers[i].Sign() != 0
 		case unit != "" && unit != m[3]:
@@ -61,7 +65,7 @@ func expand(text string) ([]string, error) {
 		values = append(values, v.FloatString(digits)+unit)
 		if !geometric {
 			v.Add(v, step)
-		} else if v.Mul(v, step); !v.IsInt() {
+		} else if !v.Mul(v, step).IsInt() { // its digits would grow without end
 			rounded, _ := v.Float64()
 			v.SetString(fmt.Sprintf("%.12g", rounded))
 		}
@@ -80,7 +84,8 @@ func splitList(text string) (values []string, err error) {
 		if inside, ok := strings.CutPrefix(strings.TrimSpace(text), "["); ok {
 			var after string
 			item, text, ok = strings.Cut(inside, "]")
-			if after, text, more = strings.Cut(text, ","); !ok || strings.TrimSpace(after) != "" {
+			after, text, more = strings.Cut(text, ",")
+			if !ok || strings.TrimSpace(after) != "" {
 				return nil, errors.New("a value that starts with [ must end with ]")
 			}
 			values = append(values, item)
@@ -98,7 +103,8 @@ func splitList(text string) (values []string, err error) {
 			if err != nil {
 				return nil, err
 			}
-			if values = append(values, expanded...); len(values) > maxPoints {
+			values = append(values, expanded...)
+			if len(values) > maxPoints {
 				return nil, errTooMany
 			}
 		}
@@ -107,3 +113,25 @@ func splitList(text string) (values []string, err error) {
 }
 
 var errTooMany = fmt.Errorf("that makes more than %d points, which is the limit", maxPoints)
+
+func count(text string, most int) (int, error) {
+	n, err := textfile.ParseInt(text)
+	if err != nil || n < 1 || n > int64(most) {
+		return 0, fmt.Errorf("%.20q is not a whole number from 1 to %d", text, most)
+	}
+	return int(n), nil
+}
+
+// Counts reads a list of whole numbers and ranges of them, and sorts it.
+func Counts(list string, most int) (counts []int, err error) {
+	values, err := splitList(list)
+	for _, value := range values {
+		n, err := count(value, most)
+		if err != nil {
+			return nil, err
+		}
+		counts = append(counts, n)
+	}
+	slices.Sort(counts)
+	return slices.Compact(counts), err
+}

@@ -10,6 +10,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/internal/yamldoc"
 )
 
@@ -36,6 +37,19 @@ func spell(name string) string {
 	return strings.NewReplacer("_", "-", " ", "-").Replace(strings.TrimLeft(strings.TrimSpace(name), "-"))
 }
 
+// findFlag returns the name that a word stands for, however the word is spelled.
+func findFlag(word string, names []string) (string, error) {
+	if slices.Contains(names, word) { // a model may have both n and N
+		return word, nil
+	}
+	for _, name := range names {
+		if strings.EqualFold(spell(name), spell(word)) {
+			return name, nil
+		}
+	}
+	return "", suggest.Unknown("flag", word, names)
+}
+
 func fieldsOf(n *yaml.Node) (fields []field, err error) {
 	const most = 1000
 	if n = resolve(n); n.Kind != yaml.MappingNode || len(n.Content) > 2*most {
@@ -60,6 +74,17 @@ func (f field) text() (string, error) {
 	return strings.TrimSpace(f.value.Value), nil
 }
 
+// prose is text that may be left empty.
+func (f field) prose() (string, error) {
+	switch {
+	case f.value.Kind != yaml.ScalarNode:
+		return "", errorAt(f.line, "%s needs text; put it in quotes", f.key)
+	case f.value.Tag == "!!null":
+		return "", nil
+	}
+	return f.text()
+}
+
 func (f field) items() []*yaml.Node {
 	if f.value.Kind == yaml.SequenceNode {
 		return f.value.Content
@@ -75,7 +100,8 @@ func (f field) each(use func(value string, line int) error) error {
 	count := 0
 	for _, item := range f.items() {
 		values, err := valuesOf(resolve(item))
-		if count += len(values); count > maxPoints {
+		count += len(values)
+		if count > maxPoints {
 			err = errTooMany
 		}
 		for i := 0; err == nil && i < len(values); i++ {

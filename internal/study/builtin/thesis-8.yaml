@@ -1,7 +1,7 @@
 title: "Thesis, experiment 8: 90×90 routers on 4 to 100 nodes"
 about: >
-  Experiment 8 of Miguel-Alonso's thesis (1995, chapter 6): the largest network, on up to 100 nodes, where CMB-
-  DA reached a speed-up of 24.3 on 36 nodes and about 70 on 100, with null messages under 4% of all messages.
+  Experiment 8 of Miguel-Alonso's thesis (1995, chapter 6): the largest network, on up to 100 nodes, where
+  CMB-DA reached a speed-up of 24.3 on 36 nodes and about 70 on 100, with null messages under 4% of all messages.
   The thesis ran 1,000 cycles.
 model: torus
 size: 90x90

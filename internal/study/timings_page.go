@@ -1,5 +1,7 @@
 package study
 
+// The report of an experiment.
+
 import (
 	"cmp"
 	"fmt"
@@ -10,11 +12,6 @@ import (
 	"github.com/tramsim/tram/internal/page"
 	"github.com/tramsim/tram/internal/plot"
 	"github.com/tramsim/tram/internal/report"
-)
-
-const (
-	mostBars     = 36
-	speedUpTitle = "Speed-up"
 )
 
 // layout arranges the rows that keep says yes to.
@@ -39,64 +36,51 @@ type gauge struct {
 	title, unit string
 	of          metric
 	needs       string // a figure of the engine; a point in which it is 0 is left out
+	overSeq     bool   // it is 1 for seq, which is drawn for reference
 }
 
-func (t *Timings) charts(l layout, g gauge) (figures []page.Figure) {
-	var extra []plot.Series
-	// Far above all curves, the line of seq would flatten them.
-	if g.title == speedUpTitle && slices.ContainsFunc(t.rows, func(r *row) bool { return r.base != r && r.spread(speedUp).high > 0.4 }) {
-		extra = append(extra, l.level(baselineKernel, 1))
+func (g gauge) read(r *row) plot.Point {
+	if g.needs != "" && !(r.spread(engine(g.needs)).high > 0) {
+		return plot.Point{Y: math.NaN()}
 	}
-	for i, chart := range l.charts[:min(len(l.charts), mostCharts)] {
-		some := false
-		value := func(m mark) plot.Point {
-			r := t.rows[m.index]
-			s := r.spread(g.of)
-			if g.needs != "" && !(r.spread(engine(g.needs)).high > 0) {
-				s.median = math.NaN()
-			}
-			some = some || !math.IsNaN(s.median)
-			return plot.Point{Y: s.median, Low: s.low, High: s.high}
+	s := r.spread(g.of)
+	return plot.Point{Y: s.median, Low: s.low, High: s.high}
+}
+
+// charts draws a gauge as curves, or as bars if there is nothing for curves to run along.
+func (t *Timings) charts(l layout, g gauge) (figures []page.Figure) {
+	value := func(m mark) plot.Point { return g.read(t.rows[m.index]) }
+	for i, chart := range l.drawn() {
+		if !slices.ContainsFunc(chart.marks, func(m mark) bool { return finite(value(m).Y) }) {
+			continue
 		}
+		// Far above all the rest, seq would flatten them.
+		showSeq := g.overSeq && slices.ContainsFunc(chart.marks, func(m mark) bool { return value(m).High > 0.4 })
 		f := page.Figure{Name: numbered(g.title, i, len(l.charts))}
 		if title := titled(g.title, chart.name); l.fitsAlongX() {
-			f.Chart = plot.Lines{Title: title, X: l.axis, Y: plot.Axis{Label: g.unit, Zero: true}, Series: append(l.series(chart, value), extra...)}
-		} else {
-			bars := plot.Bars{Title: title, Unit: g.unit}
-			for _, m := range l.some(chart) {
-				if v := value(m).Y; !math.IsNaN(v) {
-					bars.Bars = append(bars.Bars, plot.Bar{Name: l.name(m) + " (" + report.Number(math.Round(1000*v)/1000) + ")", Values: []float64{v}})
-				}
+			lines := plot.Lines{Title: title, X: l.axis, Y: plot.Axis{Label: g.unit, Zero: true}, Series: l.series(chart, value)}
+			if showSeq {
+				lines.Series = append(lines.Series, l.level(baselineKernel, 1))
 			}
-			for _, s := range extra {
-				bars.Bars = append(bars.Bars, plot.Bar{Name: s.Name, Values: []float64{1}})
+			f.Chart = lines
+		} else {
+			bars := plot.Bars{Title: title, Unit: g.unit, Bars: l.bars(chart, value)}
+			if showSeq {
+				bars.Bars = append(bars.Bars, plot.Bar{Name: baselineKernel, Values: []float64{1}})
+			}
+			if strings.HasPrefix(g.unit, "%") {
+				bars.Full = 100
 			}
 			f.Chart = bars
 		}
-		if some {
-			figures = append(figures, f)
-		}
+		figures = append(figures, f)
 	}
 	return figures
 }
 
-func (l layout) name(m mark) string { return m.label(append(slices.Clone(l.curves), l.x)) }
-
-// some returns the marks of a chart curve by curve, thinned along x to what bars have room for.
-func (l layout) some(chart group) (marks []mark) {
-	curves := groupBy(chart.marks, l.curves)
-	for _, c := range curves {
-		n := min(len(c.marks), max(mostBars/len(curves), 2))
-		for i := range n {
-			marks = append(marks, c.marks[i*(len(c.marks)-1)/max(n-1, 1)])
-		}
-	}
-	return marks
-}
-
 // stacks draws a bar for each point, made of the values that parts returns, if any.
 func (t *Timings) stacks(l layout, title, unit string, names []string, parts func(*row) []float64) (figures []page.Figure) {
-	for i, chart := range l.charts[:min(len(l.charts), mostCharts)] {
+	for i, chart := range l.drawn() {
 		bars := plot.Bars{Title: titled(title, chart.name), Unit: unit, Parts: names}
 		for _, m := range l.some(chart) {
 			if r := t.rows[m.index]; r.failure() == "" && len(r.good()) > 0 {
@@ -130,9 +114,9 @@ var lengthClasses = []string{"1 event", "2–3", "4–7", "8–15", "16–31", "
 func rollbackLengths(r *row) []float64 {
 	shares, all := make([]float64, len(lengthClasses)), 0.0
 	for _, run := range r.good() {
-		for class, n := range run.RollbackLengths {
-			shares[min(class, len(shares)-1)] += float64(n)
-			all += float64(n)
+		for class, bin := range run.Engine.RollbackLengths {
+			shares[min(class, len(shares)-1)] += float64(bin.Count)
+			all += float64(bin.Count)
 		}
 	}
 	if all == 0 {
@@ -146,7 +130,7 @@ func rollbackLengths(r *row) []float64 {
 
 func (t *Timings) page() page.Page {
 	l := t.layout(func(r *row) bool { return r.base != r })
-	p := page.Page{Title: t.Title, Intro: []string{t.About, t.settings()}, Warnings: t.warnings(), Footer: "Measured on " + report.Computer() + "."}
+	p := page.Page{Title: t.Title, Intro: []string{t.About, t.settings()}, Warnings: t.warnings(), Footer: "Measured on " + t.computer() + "."}
 	if t.Check() != nil {
 		p.Warnings = append(p.Warnings, t.verdict())
 	} else {
@@ -157,10 +141,13 @@ func (t *Timings) page() page.Page {
 	}
 	how := "The time of seq over that of the point, for the whole run with its start-up."
 	if t.Repeat > 1 {
-		how += fmt.Sprintf(" The points took %d turns. Each mark is the median of the ratios within a turn, and its bar runs from the least to the greatest.", t.Repeat)
+		how += fmt.Sprintf(" The points took %d turns, and each figure is the median of the ratios within a turn.", t.Repeat)
+		if l.fitsAlongX() {
+			how += " Whiskers run from the least to the greatest."
+		}
 	}
 	p.Sections = slices.Concat([]page.Section{
-		{Title: "Speed-up", Text: how, Figures: t.charts(l, gauge{speedUpTitle, "speed-up over seq", speedUp, ""})},
+		{Title: "Speed-up", Text: how, Figures: t.charts(l, gauge{title: "Speed-up", unit: "speed-up over seq", of: speedUp, overSeq: true})},
 	}, t.estimates(), []page.Section{
 		{
 			Title:   "Where the time goes",
@@ -171,15 +158,15 @@ func (t *Timings) page() page.Page {
 			Title: "Null messages", Text: "Those that carry only a promise, as a share of all messages between LPs. " +
 				"A message holds a batch of events; the unbatched share counts each event as one, as the literature does.",
 			Figures: slices.Concat(
-				t.charts(l, gauge{"Null messages", "% of messages", nullShare, "null_messages"}),
-				t.charts(l, gauge{"Null messages, unbatched", "% of null messages and remote events", unbatchedNullShare, "null_messages"})),
+				t.charts(l, gauge{title: "Null messages", unit: "% of messages", of: nullShare, needs: "null_messages"}),
+				t.charts(l, gauge{title: "Null messages, unbatched", unit: "% of null messages and remote events", of: unbatchedNullShare, needs: "null_messages"})),
 		},
 		{
 			Title: "Rollbacks", Text: "Efficiency is the share of the events run that were not undone.",
 			Figures: slices.Concat(
-				t.charts(l, gauge{"Efficiency", "% of events kept", efficiency, "events_speculated"}),
-				t.charts(l, gauge{"Rollbacks", "rollbacks", engine("rollbacks"), "events_speculated"}),
-				t.charts(l, gauge{"Anti-messages", "anti-messages", engine("anti_messages"), "events_speculated"}),
+				t.charts(l, gauge{title: "Efficiency", unit: "% of events kept", of: efficiency, needs: "events_speculated"}),
+				t.charts(l, gauge{title: "Rollbacks", unit: "rollbacks", of: engine("rollbacks"), needs: "events_speculated"}),
+				t.charts(l, gauge{title: "Anti-messages", unit: "anti-messages", of: engine("anti_messages"), needs: "events_speculated"}),
 				t.stacks(l, "Rollback lengths", "% of rollbacks", lengthClasses, rollbackLengths)),
 		},
 		t.modelSection(), {Title: "Points", Table: t.table()}, t.failures(),
@@ -191,8 +178,9 @@ func (t *Timings) page() page.Page {
 func (t *Timings) settings() string {
 	var fixed Point
 	for _, flag := range t.flags {
-		if i := slices.IndexFunc(t.rows, func(r *row) bool { return r.Value(flag) != "" }); !slices.Contains(t.varying, flag) {
-			fixed = fixed.With(flag, t.rows[i].Value(flag))
+		if !slices.Contains(t.varying, flag) {
+			i := slices.IndexFunc(t.rows, func(r *row) bool { return r.Value(flag) != "" })
+			fixed = fixed.With(flag, t.rows[max(i, 0)].Value(flag))
 		}
 	}
 	return strings.TrimSpace(fmt.Sprintf("%s of the model %s %s", report.Plural(len(t.rows), "point"), t.model.Name, fixed))
@@ -204,11 +192,11 @@ func (t *Timings) modelSection() page.Section {
 	s := page.Section{Title: "The sequential runs"}
 	l := t.layout(func(r *row) bool { return r.base == r })
 	if !slices.ContainsFunc(t.rows, func(r *row) bool { return r.base != r }) {
-		s.Figures = t.charts(l, gauge{"Time", "seconds", wall, ""})
+		s.Figures = t.charts(l, gauge{title: "Time", unit: "seconds", of: wall})
 	}
 	for _, name := range t.figures {
-		figures := t.charts(l, gauge{"Model: " + name, name, func(run, _ *Record) float64 { return figure(run.Model, name) }, ""})
-		s.Figures = append(s.Figures, figures...)
+		of := func(run, _ *Record) float64 { return figure(run.Model, name) }
+		s.Figures = append(s.Figures, t.charts(l, gauge{title: "Model: " + name, unit: name, of: of})...)
 	}
 	return s
 }
@@ -220,7 +208,7 @@ func (t *Timings) failures() page.Section {
 			if s.Table.Rows == nil {
 				s.Table.Rows = [][]string{{"command", "cause"}}
 			}
-			s.Table.Rows = append(s.Table.Rows, []string{command(t.model.Name, r.Point), why})
+			s.Table.Rows = append(s.Table.Rows, []string{t.model.command(r.Point), why})
 		}
 	}
 	return s

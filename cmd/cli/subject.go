@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
 	"slices"
 	"strings"
@@ -14,7 +13,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/internal/report"
 	"github.com/tramsim/tram/internal/study"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/topologies"
@@ -34,9 +32,9 @@ var workloadFlags = []string{"until", "seed", "work"}
 func (s subject) describe() study.Model {
 	own := newFlagSet("")
 	s.model.Define(own)
-	m := study.Model{Name: s.model.Name, Canonical: s.canonical, Check: s.check}
+	m := study.Model{Program: programName(), Name: s.model.Name, Canonical: s.canonical, Check: s.check}
 	newRequest(s.model, "", "").flags.VisitAll(func(f *pflag.Flag) {
-		flag := study.Flag{Name: f.Name, Role: study.Machine}
+		flag := study.Flag{Name: f.Name, Literal: isLiteral(f.Value.Type()), Role: study.Machine}
 		switch kernel, owned := kernelOf(f.Name); {
 		case own.Lookup(f.Name) != nil || slices.Contains(workloadFlags, f.Name):
 			flag.Role = study.Workload
@@ -74,7 +72,7 @@ func (s subject) request(p study.Point) (*request, error) {
 	return r, r.flags.Parse(p.Args())
 }
 
-// trial builds a point as tram run would. The caller must discard its env.
+// trial builds a point as tram run would. Having no output files, it needs no discarding.
 func (s subject) trial(p study.Point) (*trial, error) {
 	r, err := s.request(p)
 	if err != nil {
@@ -120,34 +118,10 @@ func (s subject) runHere(ctx context.Context, p study.Point) study.Record {
 	return study.NewRecord(run)
 }
 
-// openFolder opens a study's folder, if one is named.
-func openFolder(path string) (*study.Folder, error) {
-	if path == "" {
-		return nil, nil
-	}
-	f, err := study.OpenFolder(path)
-	if err == nil && f.Stale > 0 {
-		note(fmt.Sprintf("%s has %s from another build of this program or another computer, which will not be used", path, report.Plural(f.Stale, "run")))
-	}
-	return f, err
-}
-
-// conclude saves and prints a study's results, even those of one that was stopped.
-func (s *printer) conclude(results study.Results, stopped error, folder *study.Folder, path string) error {
-	saving := folder.Save(results)
-	if stopped != nil && folder != nil {
-		return failure{errors.Join(fmt.Errorf("%w; the same command goes on from here", stopped), saving)}
-	} else if stopped != nil {
-		return failure{stopped}
-	}
-	if err := errors.Join(saving, s.present(results)); err != nil {
-		return failure{err}
-	}
-	if folder != nil {
-		fmt.Fprintf(os.Stderr, "wrote report.html, results.csv, runs.csv, results.json and the plots in %s\n", path)
-	}
-	if err := results.Check(); err != nil {
-		return failure{err}
+// checkCount refuses a flag that was given a number outside 1 to most.
+func checkCount(f *pflag.FlagSet, name string, n, most int) error {
+	if f.Changed(name) && (n < 1 || n > most) {
+		return fmt.Errorf("--%s is %d; it must be from 1 to %d", name, n, most)
 	}
 	return nil
 }

@@ -1,0 +1,140 @@
+package study
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tramsim/tram/internal/outfile"
+	"github.com/tramsim/tram/internal/page"
+)
+
+// Results are what a study gave.
+type Results interface {
+	Text(io.Writer) error
+	JSON(io.Writer) error
+	// Check returns an error if any point failed.
+	Check() error
+
+	page() page.Page
+	tables() (points, runs [][]string)
+}
+
+// Save writes a study's results. They replace those in the folder only if they
+// have every run of those. Otherwise it first moves those to a folder within, and
+// returns its name.
+func (f *Folder) Save(r Results) (earlier string, err error) {
+	if f == nil {
+		return "", nil
+	}
+	var object bytes.Buffer
+	if err := r.JSON(&object); err != nil {
+		return "", err
+	}
+	html, charts, err := r.page().Render()
+	if err != nil {
+		return "", err
+	}
+	points, runs := r.tables()
+	runsText := encodeCSV(runs)
+	if earlier, err = f.makeWay(charts, runsText); err != nil {
+		return earlier, err
+	}
+	files := append(charts,
+		page.File{Name: runsName, Content: runsText}, page.File{Name: pointsName, Content: encodeCSV(points)},
+		page.File{Name: jsonName, Content: object.Bytes()}, page.File{Name: pageName, Content: html})
+	for _, file := range files {
+		if err := outfile.Write(f.join(file.Name), file.Content); err != nil {
+			return earlier, err
+		}
+	}
+	return earlier, nil
+}
+
+// makeWay clears the folder for new results, and loses nothing that they lack.
+func (f *Folder) makeWay(charts []page.File, runs []byte) (earlier string, err error) {
+	oldCharts, err := f.charts()
+	if err != nil {
+		return "", err
+	}
+	var inTheWay []string // files that the user made or changed
+	for _, c := range charts {
+		if f.has(c.Name) && !slices.Contains(oldCharts, c.Name) {
+			inTheWay = append(inTheWay, c.Name)
+		}
+	}
+	oldResults := slices.DeleteFunc(slices.Clone(resultNames), func(name string) bool { return !f.has(name) })
+	oldRuns, _ := os.ReadFile(f.join(runsName)) // nothing covers a file that cannot be read
+	if inTheWay != nil || len(oldResults) > 0 && !covers(runs, oldRuns) {
+		return f.setAside(slices.Concat(inTheWay, oldCharts, oldResults))
+	}
+	for _, name := range oldCharts {
+		if !slices.ContainsFunc(charts, func(c page.File) bool { return c.Name == name }) {
+			err = errors.Join(err, os.Remove(f.join(name)))
+		}
+	}
+	return "", err
+}
+
+// charts returns the files that are the figures of the folder's report, unchanged.
+func (f *Folder) charts() (names []string, err error) {
+	html, _ := os.ReadFile(f.join(pageName)) // with no report, none is
+	files, err := os.ReadDir(f.path)
+	for _, file := range files {
+		if name := file.Name(); filepath.Ext(name) == ".svg" && file.Type().IsRegular() {
+			if svg, err := os.ReadFile(f.join(name)); err == nil && (page.File{Name: name, Content: svg}).In(html) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names, err
+}
+
+func (f *Folder) setAside(names []string) (string, error) {
+	earlier := "earlier-1"
+	for n := 2; f.has(earlier); n++ {
+		earlier = fmt.Sprint("earlier-", n)
+	}
+	if err := os.Mkdir(f.join(earlier), 0o777); err != nil {
+		return "", err
+	}
+	for _, name := range names {
+		if err := os.Rename(f.join(name), filepath.Join(f.path, earlier, name)); err != nil {
+			return earlier, err
+		}
+	}
+	return earlier, nil
+}
+
+// covers reports whether one runs.csv has each good run of an older one, cell for cell.
+func covers(newer, older []byte) bool {
+	old, err := csv.NewReader(bytes.NewReader(older)).ReadAll()
+	if err != nil || len(old) == 0 {
+		return false
+	}
+	rows, _ := csv.NewReader(bytes.NewReader(newer)).ReadAll() // we have just written it
+	var columns []int                                          // of the newer, for each of the older
+	for _, name := range old[0] {
+		columns = append(columns, slices.Index(rows[0], name))
+	}
+	have := map[string]bool{}
+	for _, row := range rows[1:] {
+		cells := make([]string, len(columns))
+		for i, column := range columns {
+			if column >= 0 {
+				cells[i] = row[column]
+			}
+		}
+		have[strings.Join(cells, "\x00")] = true
+	}
+	failure := slices.Index(old[0], "error")
+	return !slices.ContainsFunc(old[1:], func(row []string) bool {
+		return (failure < 0 || row[failure] == "") && !have[strings.Join(row, "\x00")]
+	})
+}
