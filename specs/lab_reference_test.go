@@ -153,7 +153,7 @@ func (s *inputStepper) cycle(id int) {
 
 // stepInputRouters returns when each packet of a trace is delivered, or 0 if it never is.
 func stepInputRouters(c torusnet.Config) []sim.Time {
-	routers, _ := c.Routers()
+	routers := layoutOf(c).Routers()
 	s := &inputStepper{
 		stepper: stepper{Config: c}, ports: 2 * len(c.Size), nodes: make([]inputNode, routers), left: len(c.Trace),
 		agenda: map[sim.Time][]func(){}, refunds: map[sim.Time][]func(){}, delivered: make([]sim.Time, len(c.Trace)),

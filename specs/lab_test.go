@@ -21,16 +21,23 @@ func until(end sim.Time) tram.Options { return tram.Options{Kernel: tram.Seq, Se
 
 func runLab(c torusnet.Config, o tram.Options) *tram.Result {
 	GinkgoHelper()
-	model, err := torusnet.NewLab(c)
+	model, err := torusnet.New(c)
 	Expect(err).NotTo(HaveOccurred())
 	r := mustRun(model, o)
 	expectConserved(r)
 	return r
 }
 
-func logLab(c torusnet.Config, o tram.Options) ([]torusnet.Entry, *tram.Result) {
+func logLab(c torusnet.Config, o tram.Options) ([]torusnet.PacketRecord, *tram.Result) {
 	GinkgoHelper()
 	return logged(runLab, c, o)
+}
+
+func layoutOf(c torusnet.Config) *torusnet.Topology {
+	GinkgoHelper()
+	t, err := c.Topology()
+	Expect(err).NotTo(HaveOccurred())
+	return t
 }
 
 func pick[T any](r *rand.Rand, from ...T) T { return from[r.IntN(len(from))] }
@@ -48,18 +55,18 @@ func drawNetwork(r *rand.Rand, rules ...string) torusnet.Config {
 	default:
 		c.Graph = machine(fmt.Sprintf("random:%d,%d,%d", 8+2*r.IntN(12), 3+r.IntN(2), r.IntN(1000)))
 	}
-	if spare, _, err := c.SpareLinks(r.Uint64()); r.IntN(6) == 0 {
+	if spare, err := layoutOf(c).SpareLinks(r.Uint64()); r.IntN(6) == 0 {
 		Expect(err).NotTo(HaveOccurred())
-		c.Failed = spare[:r.IntN(len(spare)+1)]
+		c.FailedLinks = spare[:r.IntN(len(spare)+1)]
 	}
-	routers, _ := c.Routers()
+	routers := layoutOf(c).Routers()
 	longest, span := pick(r, 1, 3, 4, 9), pick(r, 1, 40, 150)
 	for range 25 * routers {
 		c.Trace = append(c.Trace, torusnet.Injection{
 			Cycle: sim.Time(r.IntN(span)), Src: sim.ID(r.IntN(routers)), Dst: sim.ID(r.IntN(routers)), Flits: 1 + r.IntN(longest),
 		})
 	}
-	c.Buffers, c.InjectQueue = 2, pick(r, 0, 0, 20)
+	c.InjectQueue = pick(r, 0, 0, 20)
 	for {
 		c.Design = torusnet.Design{
 			Router: pick(r, "output", "input", "input"), Flow: pick(r, "cut-through", "store-and-forward", "wormhole", "wormhole"),
@@ -68,8 +75,10 @@ func drawNetwork(r *rand.Rand, rules ...string) torusnet.Config {
 		}
 		if c.Router == "input" {
 			c.VCBuffer, c.HopCycles, c.LinkCycles = pick(r, 1, 2, 5, longest, 2*longest, 2*longest+1), 1+r.IntN(3), pick(r, 1, 1, 2, 9)
+		} else {
+			c.Buffers = 2
 		}
-		if _, err := c.Chosen(); err == nil {
+		if _, err := c.Complete(); err == nil {
 			return c
 		}
 	}
@@ -91,7 +100,7 @@ var _ = Describe("The router lab", func() {
 			log, got := logLab(c, o)
 			Expect(log).To(Equal(wantLog), describe(n, c))
 			for _, f := range want.Figures {
-				if f.Name != "source_wait_mean" && f.Name != "network_time_mean" { // which New only estimates
+				if f.Name != "source_wait_mean" && f.Name != "network_time_mean" { // which NewFast only estimates
 					Expect(figure(got, f.Name)).To(Equal(f.Value), describe(n, c)+f.Name)
 				}
 			}
@@ -102,11 +111,11 @@ var _ = Describe("The router lab", func() {
 		for n := range cases(150) {
 			r := rand.New(rand.NewPCG(n, 5))
 			c := drawNetwork(r, "bubble", "dateline", "none")
-			for c.Graph != nil || c.Failed != nil || c.Router != "input" || c.Routing != "dor" {
+			for c.Graph != nil || c.FailedLinks != nil || c.Router != "input" || c.Routing != "dor" {
 				c = drawNetwork(r, "bubble", "dateline", "none")
 			}
 			c.InjectQueue, c.Trace = 0, c.Trace[:len(c.Trace)/pick(r, 2, 5)]
-			c.Design, _ = c.Chosen()
+			c, _ = c.Complete()
 			log, result := logLab(c, inOneProcess)
 			if result.Ended == "deadlock" {
 				Expect(stepInputRouters(c)).To(ContainElement(BeZero()), describe(n, c))
@@ -175,7 +184,7 @@ var _ = Describe("The router lab", func() {
 		for _, flow := range []string{"cut-through", "wormhole"} {
 			c := torusnet.Default()
 			c.Graph, c.Flits, c.Rate, c.Traffic, c.HotShare = machine("line:14"), 3, 1, "hotspot", 0.9
-			c.Design = torusnet.Design{Router: "input", Flow: flow, VCs: 2, VCBuffer: 3, Route: func(h torusnet.Header) []torusnet.Hop {
+			c.Design = torusnet.Design{Router: "input", Flow: flow, VCs: 2, VCBuffer: 3, Route: func(h torusnet.Header, _ []torusnet.Hop) []torusnet.Hop {
 				to := h.At + min(max(h.Dst-h.At, -1), 1)
 				return []torusnet.Hop{{To: to}, {To: to, VC: 1}}
 			}}
@@ -238,7 +247,7 @@ var _ = Describe("The router lab", func() {
 			if c.Router == "input" && c.Routing == "dor" {
 				c.Trace = c.Trace[:len(c.Trace)/4]
 				want := runLab(c, inOneProcess).Figures
-				c.HopLog = func(torusnet.Step) error { return nil } // which rules the short cut out
+				c.HopLog = func(torusnet.HopRecord) error { return nil } // which rules the short cut out
 				Expect(runLab(c, inOneProcess).Figures).To(Equal(want), describe(n, c))
 			}
 		}

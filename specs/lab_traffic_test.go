@@ -23,7 +23,7 @@ var _ = Describe("The router lab's traffic", func() {
 	DescribeTable("sends router 0b101_100, which is (4,5), where the pattern says",
 		func(traffic string, want int) {
 			log, _ := logLab(eightByEight(traffic, 0.2), until(200))
-			log = slices.DeleteFunc(log, func(e torusnet.Entry) bool { return e.Src != 0b101_100 })
+			log = slices.DeleteFunc(log, func(e torusnet.PacketRecord) bool { return e.Src != 0b101_100 })
 			Expect(log).To(HaveEach(HaveField("Dst", sim.ID(want))))
 		},
 		Entry(nil, "transpose", 0b100_101), Entry(nil, "bitcomp", 0b010_011), Entry(nil, "bitrev", 0b001_101),
@@ -41,7 +41,7 @@ var _ = Describe("The router lab's traffic", func() {
 		Expect(sources).To(HaveLen(64))
 
 		c := eightByEight("hotspot", 0.1)
-		c.Hotspots, c.HotShare, c.Mix = []sim.ID{9, 20}, 0.3, []torusnet.Length{{Flits: 1, Weight: 3}, {Flits: 5, Weight: 1}}
+		c.Hotspots, c.HotShare, c.FlitMix = []sim.ID{9, 20}, 0.3, []torusnet.WeightedLength{{Flits: 1, Weight: 3}, {Flits: 5, Weight: 1}}
 		log, r := logLab(c, until(3000))
 		var hot, long float64
 		for _, e := range log {
@@ -80,7 +80,7 @@ var _ = Describe("The router lab's traffic", func() {
 
 	It("gives an unbounded source queue the packets of one that is long enough, without storing them", func() {
 		c := eightByEight("tornado", 0.9)
-		c.InjectQueue, c.Mix = 4096, []torusnet.Length{{Flits: 2, Weight: 1}, {Flits: 7, Weight: 1}}
+		c.InjectQueue, c.FlitMix = 4096, []torusnet.WeightedLength{{Flits: 2, Weight: 1}, {Flits: 7, Weight: 1}}
 		want, _ := logLab(c, until(500))
 		c.InjectQueue = 0
 		log, r := logLab(c, until(500))
@@ -142,12 +142,14 @@ var _ = Describe("The router lab's traffic", func() {
 	)
 
 	It("fails a run whose Pattern or Route goes astray, and says how", func() {
-		hops := func(all ...torusnet.Hop) torusnet.Route { return func(torusnet.Header) []torusnet.Hop { return all } }
+		hops := func(all ...torusnet.Hop) torusnet.Route {
+			return func(torusnet.Header, []torusnet.Hop) []torusnet.Hop { return all }
+		}
 		for want, c := range map[string]torusnet.Config{
 			"not a neighbour": {Design: torusnet.Design{Route: hops(torusnet.Hop{To: 3})}},
 			"virtual channel": {Design: torusnet.Design{Route: hops(torusnet.Hop{To: 1, VC: 1})}},
 			"no hop":          {Design: torusnet.Design{Route: hops()}},
-			"without reaching": {Design: torusnet.Design{Route: func(h torusnet.Header) []torusnet.Hop {
+			"without reaching": {Design: torusnet.Design{Route: func(h torusnet.Header, _ []torusnet.Hop) []torusnet.Hop {
 				return []torusnet.Hop{{To: h.At ^ 1}}
 			}}},
 			"chose router 8": {Pattern: func(sim.ID, *sim.Rand) sim.ID { return 8 }, Rate: 1},
@@ -155,7 +157,7 @@ var _ = Describe("The router lab's traffic", func() {
 			if c.Size, c.Flits, c.Buffers = []int{8}, 4, 2; c.Pattern == nil {
 				c.Trace = []torusnet.Injection{{Dst: 4}}
 			}
-			model, err := torusnet.NewLab(c)
+			model, err := torusnet.New(c)
 			Expect(err).NotTo(HaveOccurred())
 			Expect(try(model, inOneProcess)).Error().To(MatchError(ContainSubstring(want)))
 		}

@@ -12,7 +12,7 @@ import (
 type stepper struct {
 	torusnet.Config
 	routers []steppedRouter
-	log     []torusnet.Entry
+	log     []torusnet.PacketRecord
 	now     sim.Time
 
 	transitArea, injectArea, transitMax, injectMax int
@@ -118,7 +118,7 @@ func (s *stepper) cycle(id int) {
 		if row.Cycle != s.now || int(row.Src) != id {
 			continue
 		}
-		s.log[i] = torusnet.Entry{ID: int64(i), Src: row.Src, Dst: row.Dst, Flits: cmp.Or(row.Flits, s.Flits), Created: s.now, Fate: torusnet.Rejected}
+		s.log[i] = torusnet.PacketRecord{ID: int64(i), Src: row.Src, Dst: row.Dst, Flits: cmp.Or(row.Flits, s.Flits), Created: s.now, Fate: torusnet.Rejected}
 		if len(r.source) < s.InjectQueue {
 			s.log[i].Fate, r.source = torusnet.InFlight, append(r.source, i)
 			if s.offer(r) && s.grant(id, r.waiting[len(r.waiting)-1]) {
@@ -146,7 +146,7 @@ func (s *stepper) measure() {
 
 // step runs a trace for so many cycles.
 func step(c torusnet.Config, routers int, cycles sim.Time) *stepper {
-	s := &stepper{Config: c, routers: make([]steppedRouter, routers), log: make([]torusnet.Entry, len(c.Trace))}
+	s := &stepper{Config: c, routers: make([]steppedRouter, routers), log: make([]torusnet.PacketRecord, len(c.Trace))}
 	for i := range s.routers {
 		s.routers[i].outputs = make([]steppedOutput, 2*len(c.Size))
 	}
@@ -156,7 +156,7 @@ func step(c torusnet.Config, routers int, cycles sim.Time) *stepper {
 		}
 		s.measure()
 	}
-	s.log = slices.DeleteFunc(s.log, func(e torusnet.Entry) bool { return e.Fate == "" })
+	s.log = slices.DeleteFunc(s.log, func(e torusnet.PacketRecord) bool { return e.Fate == "" })
 	for i := range s.log {
 		if e := &s.log[i]; e.Fate == torusnet.Delivered && e.Delivered >= cycles {
 			e.Delivered, e.Fate = 0, torusnet.InFlight

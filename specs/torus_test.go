@@ -17,20 +17,20 @@ import (
 
 func runTorus(c torusnet.Config, o tram.Options) *tram.Result {
 	GinkgoHelper()
-	model, err := torusnet.New(c)
+	model, err := torusnet.NewFast(c)
 	Expect(err).NotTo(HaveOccurred())
 	return mustRun(model, o)
 }
 
-func logTorus(c torusnet.Config, o tram.Options) ([]torusnet.Entry, *tram.Result) {
+func logTorus(c torusnet.Config, o tram.Options) ([]torusnet.PacketRecord, *tram.Result) {
 	GinkgoHelper()
 	return logged(runTorus, c, o)
 }
 
-func logged(run func(torusnet.Config, tram.Options) *tram.Result, c torusnet.Config, o tram.Options) (log []torusnet.Entry, r *tram.Result) {
+func logged(run func(torusnet.Config, tram.Options) *tram.Result, c torusnet.Config, o tram.Options) (log []torusnet.PacketRecord, r *tram.Result) {
 	GinkgoHelper()
-	log = []torusnet.Entry{}
-	c.Log = func(e torusnet.Entry) error {
+	log = []torusnet.PacketRecord{}
+	c.PacketLog = func(e torusnet.PacketRecord) error {
 		log = append(log, e)
 		return nil
 	}
@@ -76,13 +76,12 @@ var _ = Describe("The torus", func() {
 		fates := map[torusnet.Fate]int{}
 		for n := range cases(120) {
 			r := rand.New(rand.NewPCG(n, 3))
-			c := torusnet.Config{Flits: 1 + r.IntN(5), Buffers: 2 + r.IntN(3), InjectQueue: 1 + r.IntN(5)}
+			c := torusnet.Config{Flits: 1 + r.IntN(5), Design: torusnet.Design{Buffers: 2 + r.IntN(3)}, InjectQueue: 1 + r.IntN(5)}
 			dimensions := 1 + r.IntN(4)
 			for range dimensions {
 				c.Size = append(c.Size, 2+r.IntN([]int{12, 6, 3, 2}[dimensions-1]))
 			}
-			routers, err := c.Routers()
-			Expect(err).NotTo(HaveOccurred())
+			routers := layoutOf(c).Routers()
 			span, targets := 1+r.IntN(60), 1+r.IntN(routers)
 			for range 1 + r.IntN(300) {
 				c.Trace = append(c.Trace, torusnet.Injection{

@@ -12,11 +12,11 @@ import (
 func BenchmarkRouters(b *testing.B) {
 	c := torusnet.Default()
 	c.Size, c.Load = []int{32, 32}, 30
-	b.Run("output", func(b *testing.B) { measure(b, torusnet.New, c) })
+	b.Run("output", func(b *testing.B) { measure(b, torusnet.NewFast, c) })
 	c.Router = "input"
-	b.Run("input-cut-through", func(b *testing.B) { measure(b, torusnet.NewLab, c) })
+	b.Run("input-cut-through", func(b *testing.B) { measure(b, torusnet.New, c) })
 	c.Flow, c.VCBuffer, c.HopCycles, c.InjectQueue = "wormhole", 8, 3, 0
-	b.Run("input-wormhole", func(b *testing.B) { measure(b, torusnet.NewLab, c) })
+	b.Run("input-wormhole", func(b *testing.B) { measure(b, torusnet.New, c) })
 }
 
 func measure[S, E any](b *testing.B, build func(torusnet.Config) (sim.Model[S, E], error), c torusnet.Config) {

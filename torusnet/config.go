@@ -1,30 +1,15 @@
-// Package torusnet simulates interconnection networks. A tick is one cycle.
-//
-// New builds a torus of output-queued cut-through routers, after Miguel-Alonso's
-// thesis (1995, §5.3), whose exact rules are in docs/torus.md. NewLab builds that
-// or any other design of docs/routers.md, on any topology, and measures more.
-// Config.Pattern and Design.Route take a traffic pattern and a routing function
-// of your own.
 package torusnet
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/topologies"
 )
 
-// Limits that keep an idle network within a few GiB. A Packet has room for more routers.
-const (
-	maxRouters = 1 << (sourceBits - 2)
-	maxLinks   = 1 << 25 // counting each direction
-)
-
-// Limits, which follow from the widths of the fields of a Packet and a Router.
+// Limits, which follow from the widths of the fields of a packet and a router.
 const (
 	maxFlits       = 1<<16 - 1
-	maxBuffers     = 1024
 	maxInjectQueue = 4096
 	maxCycle       = 1_000_000_000_000
 
@@ -32,142 +17,116 @@ const (
 	maxRate = 1000
 )
 
-// Config describes a network and its traffic. Start from Default.
+// Config describes a network, its traffic, and what to record. Start from [Default].
 type Config struct {
 	// Size gives the sides of a torus, each at least 2. Router IDs run along the
 	// first side first.
 	Size []int
-	// Graph, if set, is the topology instead.
+	// Graph, if set, is the topology, and Size is ignored.
 	Graph *topologies.Graph
-	// Failed lists links to leave out, by the routers at their ends.
-	Failed [][2]sim.ID
+	// FailedLinks lists links to leave out, by the routers at their ends.
+	FailedLinks [][2]sim.ID
 
+	// Design is that of every router.
 	Design
-	// Buffers is the number of packets that a transit queue of the output router
-	// holds, at least 2.
-	Buffers int
 	// InjectQueue is the number of packets that can wait at their source, or 0 for
-	// any number.
+	// any number. Further ones are rejected.
 	InjectQueue int
 
-	// Flits is the length of a packet. Mix, if set, gives several lengths instead.
+	// Flits is the length of a packet.
 	Flits int
-	Mix   []Length
+	// FlitMix, if set, gives several lengths instead.
+	FlitMix []WeightedLength
 
-	// Load is the traffic as a percentage of the limit for uniform traffic. Rate,
-	// if not zero, gives it in flits per router per cycle instead.
-	Load, Rate float64
-	// Process times the packets: "poisson" or empty, "bernoulli", or "on-off", with
-	// bursts that last Burst cycles on average and fill the share Duty of the time.
-	Process     string
+	// Load is the traffic as a percentage of the limit for uniform traffic.
+	Load float64
+	// Rate, if not zero, gives it in flits per router per cycle instead.
+	Rate float64
+	// Process times the packets: "poisson" or empty, "bernoulli", or "on-off".
+	Process string
+	// Burst is the mean cycles for which an "on-off" source stays on, and Duty the
+	// share of the time that it is on.
 	Burst, Duty float64
-	// Traffic names one of the Patterns; empty is "uniform". Pattern, if set,
-	// chooses the destinations instead.
+
+	// Traffic names one of the [Patterns]; empty is "uniform".
 	Traffic string
+	// Pattern chooses the destinations, in place of Traffic.
 	Pattern Pattern
-	// Hotspots draw the share HotShare of "hotspot" traffic, "local" traffic stays
-	// within Radius links, and TrafficSeed picks the "permutation".
-	Hotspots    []sim.ID
-	HotShare    float64
-	Radius      int
+	// Hotspots are the routers that "hotspot" traffic favours.
+	Hotspots []sim.ID
+	// HotShare is the share of the packets that is sent to them.
+	HotShare float64
+	// Radius is the most links that a packet of "local" traffic has to go.
+	Radius int
+	// TrafficSeed picks the partners of "permutation" traffic.
 	TrafficSeed uint64
-	// Trace, if not nil, is the traffic instead. A packet's ID is its index.
+
+	// Trace, if not nil, is the traffic instead of random packets. A packet's ID is
+	// its index. The model keeps the slice, which must not change.
 	Trace []Injection
 
 	// Warmup is the cycle at which measuring starts.
 	Warmup sim.Time
 
-	// A model with any of these outputs serves one run.
-	//
-	// Log is given every packet, in the order of their IDs, as soon as its fate is
-	// known. HopLog is given each step of the packets whose IDs are in Follow.
-	// Usage is called once, when the run has ended.
-	Log    func(Entry) error
-	HopLog func(Step) error
+	// PacketLog is given every packet, in the order of their IDs, as soon as its
+	// fate is known. An error from it, or from HopLog or Usage, ends the run. A model
+	// with either log serves one run.
+	PacketLog func(PacketRecord) error
+	// HopLog is given each step of the packets in Follow.
+	HopLog func(HopRecord) error
+	// Follow holds the IDs of the packets for HopLog.
 	Follow []int64
-	Usage  func(Usage) error
+	// Usage is called once, when the run has ended.
+	Usage func(Usage) error
 }
 
 // Default returns the thesis's usual network, at half load.
 func Default() Config {
 	return Config{
-		Size: []int{16, 16}, Flits: 4, Buffers: 10, InjectQueue: 4, Load: 50,
+		Size: []int{16, 16}, Flits: 4, InjectQueue: 4, Load: 50,
 		Burst: 100, Duty: 0.25, Hotspots: []sim.ID{0}, HotShare: 0.1, Radius: 2, TrafficSeed: 1,
 	}
 }
 
-// Routers returns the number of routers, or why the size is not allowed.
-func (c Config) Routers() (int, error) {
-	if c.Graph != nil {
-		if c.Graph.Len() < 2 {
-			return 0, fmt.Errorf("topology %s has one router; a network needs at least 2", c.Graph)
-		}
-		return c.Graph.Len(), nil
+// Complete checks the Config, and returns it with the defaults of its Design filled
+// in as they suit this network. What does not apply stays empty.
+func (c Config) Complete() (Config, error) {
+	p, err := c.plan()
+	if err != nil {
+		return Config{}, err
 	}
-	if len(c.Size) == 0 {
-		return 0, errors.New("size has no side")
-	}
-	n := 1
-	for _, side := range c.Size {
-		if side < 2 {
-			return 0, fmt.Errorf("size has a side of %d; each must be at least 2", side)
-		}
-		if side > maxRouters/n {
-			return 0, fmt.Errorf("size is too large: the limit is %d routers", maxRouters)
-		}
-		n *= side
-	}
-	if links := n * 2 * len(c.Size); links > maxLinks {
-		return 0, fmt.Errorf("size is too large: it makes %d one-way links, and the limit is %d", links, maxLinks)
-	}
-	return n, nil
-}
-
-// NeedsLab reports whether the Config asks for anything that New does not have.
-func (c Config) NeedsLab() bool {
-	return c.Graph != nil || len(c.Failed) > 0 || !c.isThesis() || c.InjectQueue == 0 || len(c.Mix) > 0 ||
-		c.Process != "" && c.Process != poisson || c.HopLog != nil || c.Usage != nil
+	c.Design = p.design
+	return c, nil
 }
 
 // A plan is a Config that has been checked, with all its choices made.
 type plan struct {
-	design  Design
-	fabric  *fabric
-	traffic *traffic
+	design   Design
+	topology *Topology
+	traffic  *traffic
 }
 
 func (c Config) plan() (p plan, err error) {
-	if err = c.check(); err != nil {
+	if p.topology, err = c.Topology(); err != nil {
 		return p, err
 	}
-	if p.fabric, err = newFabric(c); err != nil {
+	if err = c.check(p.topology.routers); err != nil {
 		return p, err
 	}
-	if p.design, err = c.complete(p.fabric); err != nil {
+	if p.design, err = c.complete(p.topology); err != nil {
 		return p, err
 	}
-	if p.traffic, err = newTraffic(c, p.fabric); err == nil {
-		err = p.design.completeBuffers(p.traffic.longest)
+	if p.traffic, err = newTraffic(c, p.topology); err != nil {
+		return p, err
 	}
+	err = p.design.completeBuffers(p.traffic.longest)
 	return p, err
 }
 
-// Chosen returns the Design with the defaults filled in that suit this network.
-// What does not apply stays empty.
-func (c Config) Chosen() (Design, error) {
-	p, err := c.plan()
-	return p.design, err
-}
-
-func (c Config) check() error {
-	routers, err := c.Routers()
+func (c Config) check(routers int) error {
 	switch {
-	case err != nil:
-		return err
 	case c.Flits < 1 || c.Flits > maxFlits:
 		return badFlits(int64(c.Flits))
-	case c.Router != inputRouter && (c.Buffers < 2 || c.Buffers > maxBuffers):
-		return fmt.Errorf("buffers is %d; it must be from 2, which the bubble rule needs, to %d", c.Buffers, maxBuffers)
 	case c.InjectQueue < 0 || c.InjectQueue > maxInjectQueue:
 		return fmt.Errorf("inject-queue is %d; it must be from 1 to %d, or 0 for no limit", c.InjectQueue, maxInjectQueue)
 	case c.Warmup < 0 || c.Warmup > maxCycle:

@@ -32,8 +32,10 @@ func ExampleRoute() {
 	c := torusnet.Default()
 	c.Size, c.Rate = []int{8}, 0.05
 	c.Pattern = func(src sim.ID, _ *sim.Rand) sim.ID { return (src + 7) % 8 }
-	c.Route = func(h torusnet.Header) []torusnet.Hop { return []torusnet.Hop{{To: (h.At + 1) % 8}} }
-	model, err := torusnet.NewLab(c)
+	c.Route = func(h torusnet.Header, hops []torusnet.Hop) []torusnet.Hop {
+		return append(hops, torusnet.Hop{To: (h.At + 1) % 8})
+	}
+	model, err := torusnet.New(c)
 	if err != nil {
 		log.Fatal(err)
 	}

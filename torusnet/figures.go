@@ -1,5 +1,7 @@
 package torusnet
 
+// This file holds the measures and the figures that both models have.
+
 import "github.com/tramsim/tram/sim"
 
 // meters measures a run. Packets count if they were created at or after the
@@ -20,100 +22,6 @@ func newMeters(l *sim.Ledger) meters {
 		transitArea: l.Counter("transit queue area"), sourceArea: l.Counter("injection queue area"),
 		latency: l.Histogram("latency"), transitMax: l.Histogram("transit queue max"), sourceMax: l.Histogram("injection queue max"),
 	}
-}
-
-// noteCreated counts a new packet, which was accepted or rejected.
-func (n *network) noteCreated(c *context, p Packet, id int64, what uint8) {
-	if c.Now() >= n.warmup {
-		c.Add(n.meters.generated, 1)
-		if what == rejected {
-			c.Add(n.meters.rejected, 1)
-		}
-	}
-	if n.log != nil {
-		sim.Emit(c, *n.log, note{what: what, packet: p, number: id})
-	}
-}
-
-func (n *network) noteDelivered(c *context, r *Router, p Packet) {
-	hops := n.distance(n.placeOf(p.source()), r.place)
-	if c.Now() >= n.warmup {
-		c.Add(n.meters.flits, int64(p.flits()))
-	}
-	if created := p.created(c.Now()); created >= n.warmup {
-		c.Observe(n.meters.latency, int64(c.Now()-created))
-		c.Add(n.meters.hops, hops)
-		c.Add(n.meters.unloaded, 2*hops+int64(p.flits()))
-	}
-	if n.log != nil {
-		sim.Emit(c, *n.log, note{what: delivered, packet: p, number: hops})
-	}
-}
-
-// noteInFlight counts a packet that is found at the end, short of a router by some links.
-func (n *network) noteInFlight(c *context, r *Router, p Packet, short int64) {
-	if p.created(c.Now()) >= n.warmup {
-		c.Add(n.meters.inFlight, 1)
-	}
-	if n.log != nil {
-		sim.Emit(c, *n.log, note{what: stranded, packet: p, number: n.distance(n.placeOf(p.source()), r.place) - short})
-	}
-}
-
-// occupied returns the buffers in use, and those of the fullest queue.
-func (n *network) occupied(r *Router) (all int64, most uint16) {
-	for port := range n.ports {
-		all, most = all+int64(r.output(port).count), max(most, r.output(port).count)
-	}
-	return all, most
-}
-
-func (n *network) startMeasuring(r *Router) {
-	all, most := n.occupied(r)
-	r.transitArea, r.transitMax = -all*int64(n.warmup), most
-	r.sourceArea, r.sourceMax = -int64(r.source.count)*int64(n.warmup), r.source.count
-}
-
-func (n *network) unfinished(c *context, r *Router, p Packet) {
-	switch kind := c.Priority(); {
-	case kind >= n.ports && kind < 2*n.ports:
-		n.noteInFlight(c, r, p, 1)
-	case kind == n.kind(delivery):
-		n.noteInFlight(c, r, p, 0)
-	case kind == n.kind(generation) && n.trace != nil && n.log != nil:
-		for _, id := range n.trace.from(c.Self())[p.origin:] {
-			sim.Emit(c, *n.log, note{what: unborn, number: int64(id)})
-		}
-	}
-}
-
-func (n *network) finish(c *context, r *Router) {
-	stored := func(k *cell) { n.noteInFlight(c, r, k.packet, 0) }
-	r.each(r.source, int(r.source.count), stored)
-	for port := range n.ports {
-		r.each(*r.output(port), int(r.output(port).count)-1, stored)
-	}
-	r.each(r.waiting, int(r.waiters), func(k *cell) {
-		if k.in != n.injection() { // that one is still in the injection queue
-			stored(k)
-		}
-	})
-	if c.Now() > n.warmup {
-		all, _ := n.occupied(r)
-		c.Add(n.meters.transitArea, r.transitArea+all*int64(c.Now()))
-		c.Add(n.meters.sourceArea, r.sourceArea+int64(r.source.count)*int64(c.Now()))
-		c.Observe(n.meters.transitMax, int64(r.transitMax))
-		c.Observe(n.meters.sourceMax, int64(r.sourceMax))
-	}
-}
-
-func (n *network) report(t *sim.Totals) []sim.Figure {
-	offered := t.Count(n.meters.generated) * int64(n.flits)
-	if n.trace != nil {
-		offered = n.trace.flitsBetween(n.warmup, t.End(), n.flits)
-	}
-	routerCycles := float64(n.routers) * float64(max(t.End()-n.warmup, 1))
-	return n.meters.figures(t, basis{offered: offered, routerCycles: routerCycles, queues: float64(n.ports), queueUnit: "packets"})
 }
 
 // basis is what the figures need besides the meters.

@@ -11,9 +11,9 @@ import (
 
 // Injection is one packet of a trace.
 type Injection struct {
-	Cycle    sim.Time
-	Src, Dst sim.ID
-	Flits    int // 0 means Config.Flits
+	Cycle    sim.Time // in which it is created
+	Src, Dst sim.ID   // its source and its destination, which may be equal
+	Flits    int      // its length; 0 means Config.Flits
 }
 
 func (in Injection) check(routers int) error {
@@ -66,6 +66,8 @@ type schedule struct {
 }
 
 func newSchedule(rows []Injection, routers int) *schedule {
+	// A counting sort. Each source's cursor is one place to the right of its start,
+	// so that it ends as the start of the next.
 	s := &schedule{rows, make([]uint32, len(rows)), make([]uint32, routers+2)}
 	for _, row := range rows {
 		s.start[row.Src+2]++
@@ -96,10 +98,7 @@ func (s *schedule) flitsBetween(from, to sim.Time, usual uint16) (flits int64) {
 	return flits
 }
 
-// serials is the number of values of a packet's serial number.
-const serials = 1 << 16
-
-// exceedsSerials reports whether a source has more packets than that in one cycle.
+// exceedsSerials reports whether a source has more packets in one cycle than there are serials.
 func (s *schedule) exceedsSerials() bool {
 	for i := serials; i < len(s.order); i++ {
 		if a, b := s.rows[s.order[i-serials]], s.rows[s.order[i]]; a.Src == b.Src && a.Cycle == b.Cycle {

@@ -13,18 +13,18 @@ import (
 
 const poisson, bernoulli, onOff = "poisson", "bernoulli", "on-off"
 
-// Length is one of several packet lengths. Its share of the packets is in
-// proportion to its Weight.
-type Length struct {
-	Flits  int
-	Weight float64
+// WeightedLength is one of the packet lengths of a Config.FlitMix.
+type WeightedLength struct {
+	Flits  int     // the length
+	Weight float64 // its share of the packets is in proportion to this
 }
 
+// traffic is what all routers' sources share.
 type traffic struct {
 	trace   *schedule
 	pattern Pattern
 	flits   uint16
-	mix     []Length // with the weights summed from the first, and ending in 1
+	mix     []WeightedLength // with the weights summed from the first, and ending in 1
 	longest int
 
 	process string
@@ -37,47 +37,57 @@ type traffic struct {
 	isShort, firstShort float64 // the chances of a short gap, and of starting in one
 }
 
-// The comparisons are written so that NaN fails them.
-func newTraffic(c Config, f *fabric) (t *traffic, err error) {
+// rate is the random traffic in flits per router per cycle. Here and below, the
+// comparisons are written so that NaN fails them.
+func (c Config) rate(net *Topology) (float64, error) {
+	if !(c.Rate >= 0 && c.Rate <= maxRate) {
+		return 0, fmt.Errorf("rate is %v; it must be from 0 to %d flits per router per cycle", c.Rate, maxRate)
+	}
+	if c.Rate != 0 || c.Load == 0 || c.Trace != nil {
+		return c.Rate, nil
+	}
+	perRate := net.loadPerRate()
+	rate := c.Load / perRate
+	if !(rate >= 0 && rate <= maxRate) {
+		return 0, fmt.Errorf("load is %v; it must be from 0 to %.0f on this network", c.Load, maxRate*perRate)
+	}
+	return rate, nil
+}
+
+func newTraffic(c Config, net *Topology) (t *traffic, err error) {
 	t = &traffic{flits: uint16(c.Flits), longest: c.Flits, process: cmp.Or(c.Process, poisson)}
 	if err := oneOf("process", c.Process, poisson, bernoulli, onOff); err != nil {
 		return nil, err
 	}
-	rate := c.Rate
-	if rate == 0 && c.Load != 0 && c.Trace == nil {
-		divisor := f.capacity()
-		if rate = c.Load / divisor; !(rate >= 0 && rate <= maxRate) {
-			return nil, fmt.Errorf("load is %v; it must be from 0 to %.0f on this network", c.Load, maxRate*divisor)
-		}
-	}
-	if !(rate >= 0 && rate <= maxRate) {
-		return nil, fmt.Errorf("rate is %v; it must be from 0 to %d flits per router per cycle", c.Rate, maxRate)
+	rate, err := c.rate(net)
+	if err != nil {
+		return nil, err
 	}
 	if c.Trace != nil {
-		t.trace, t.longest = newSchedule(c.Trace, f.routers), 1
+		t.trace, t.longest = newSchedule(c.Trace, net.routers), 1
 		for _, row := range c.Trace {
 			t.longest = max(t.longest, cmp.Or(row.Flits, c.Flits))
 		}
 		return t, nil
 	}
-	if t.pattern, err = newPattern(c, f); err != nil {
+	if t.pattern, err = newPattern(c, net); err != nil {
 		return nil, err
 	}
 	mean, err := t.setMix(c)
 	if err != nil || rate == 0 {
 		return t, err
 	}
-	t.gap = min(mean/rate, 1e300)
+	t.gap = min(mean/rate, 1e300) // finite, however low the rate
 	return t, t.setProcess(c)
 }
 
 func (t *traffic) setMix(c Config) (mean float64, err error) {
-	if len(c.Mix) == 0 {
+	if len(c.FlitMix) == 0 {
 		return float64(c.Flits), nil
 	}
-	t.mix, t.longest = slices.Clone(c.Mix), 1
+	t.mix, t.longest = slices.Clone(c.FlitMix), 1
 	sum := 0.0
-	for i, l := range c.Mix {
+	for i, l := range c.FlitMix {
 		if l.Flits < 1 || l.Flits > maxFlits {
 			return 0, badFlits(int64(l.Flits))
 		}
@@ -117,6 +127,15 @@ func (t *traffic) setProcess(c Config) error {
 	return nil
 }
 
+// mayExceedSerials reports whether a source may create more packets in one cycle
+// than there are serials. Only a trace or the bursts of an on-off process can.
+func (t *traffic) mayExceedSerials() bool {
+	if t.trace != nil {
+		return t.trace.exceedsSerials()
+	}
+	return t.process == onOff && t.gap > 0 && 1/t.short > serials/2
+}
+
 // A generator is a position in one router's endless list of packets. A copy
 // gives the same packets again.
 type generator struct {
@@ -137,18 +156,21 @@ func (t *traffic) start(src sim.ID, r sim.Rand) generator {
 }
 
 // next returns the packet that is due at g.at, with its ID, and moves on.
-func (t *traffic) next(g *generator, f *fabric, src sim.ID) (p Packet, id int64) {
+func (t *traffic) next(g *generator, net *Topology, src sim.ID) (p packet, id int64) {
 	var dst sim.ID
 	flits, id := t.flits, int64(nextID)
 	if t.trace != nil {
 		id = int64(t.trace.from(src)[g.row])
 		dst, flits = t.trace.rows[id].Dst, cmp.Or(uint16(t.trace.rows[id].Flits), flits)
 		g.row++
-	} else if dst = t.pattern(src, &g.rand); t.mix != nil {
-		u := g.rand.Float64()
-		flits = uint16(t.mix[slices.IndexFunc(t.mix, func(l Length) bool { return u < l.Weight })].Flits)
+	} else {
+		dst = t.pattern(src, &g.rand)
 	}
-	p = newPacket(g.at, src, f.placeOf(dst), flits, g.serial)
+	if t.mix != nil {
+		u := g.rand.Float64()
+		flits = uint16(t.mix[slices.IndexFunc(t.mix, func(l WeightedLength) bool { return u < l.Weight })].Flits)
+	}
+	p = newPacket(g.at, src, net.placeOf(dst), flits, g.serial)
 	g.serial++
 	t.advance(g, src, t.isShort)
 	return p, id
@@ -156,7 +178,8 @@ func (t *traffic) next(g *generator, f *fabric, src sim.ID) (p Packet, id int64)
 
 func (t *traffic) advance(g *generator, src sim.ID, isShort float64) {
 	if t.gap == 0 {
-		if g.at = sim.Never; t.trace != nil && int(g.row) < len(t.trace.from(src)) {
+		g.at = sim.Never
+		if t.trace != nil && int(g.row) < len(t.trace.from(src)) {
 			g.at = t.trace.rows[t.trace.from(src)[g.row]].Cycle
 		}
 		return
@@ -166,7 +189,8 @@ func (t *traffic) advance(g *generator, src sim.ID, isShort float64) {
 	case bernoulli:
 		mean, g.phase = t.short, 1
 	case onOff:
-		if mean = t.long; g.rand.Float64() < isShort {
+		mean = t.long
+		if g.rand.Float64() < isShort {
 			mean = t.short
 		}
 	}

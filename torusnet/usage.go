@@ -8,33 +8,32 @@ import (
 
 // Usage tells how busy each link and each queue was, from the warm-up on.
 type Usage struct {
-	Shape  []int // the sides of a grid, or nil
-	Links  []LinkUsage
-	Queues []QueueUsage
+	Links  []LinkUsage  // by the router that sends, then by port
+	Queues []QueueUsage // by router, then by port and virtual channel; its injection queue is last
 }
 
 // LinkUsage is one direction of a link.
 type LinkUsage struct {
-	From, To    sim.ID
-	Port        string  // in a grid a direction, such as "x+"; otherwise a number
+	From, To    sim.ID  // the routers that send and receive
+	Port        string  // of From: in a grid a direction, such as "x+", and otherwise a number
 	Utilization float64 // flits per cycle
 }
 
 // QueueUsage is a transit queue of the output router, in packets, an input buffer
 // of the input router, in flits, or an injection queue, in packets.
 type QueueUsage struct {
-	Router    sim.ID
-	Neighbour sim.ID // that it sends to or is filled by; -1 for an injection queue
-	Port      string // as in LinkUsage, or "inject"
-	VC        int
-	Mean      float64
-	Max       int
+	Router    sim.ID  // that it is in
+	Neighbour sim.ID  // that it sends to or is filled by; -1 for an injection queue
+	Port      string  // as in LinkUsage, or "inject"
+	VC        int     // its virtual channel
+	Mean      float64 // of its occupancy, over the cycles
+	Max       int     // of the same
 }
 
 // usageNote is a link or a queue. A router's last is its injection queue.
 type usageNote struct {
 	port, vc          int
-	other             sim.ID
+	neighbour         sim.ID
 	sum, peak, cycles int64
 	isLink            bool
 }
@@ -47,23 +46,27 @@ type surveyor struct {
 }
 
 func (s *surveyor) take(_ sim.Time, from sim.ID, u usageNote) error {
-	mean, port := float64(u.sum)/float64(u.cycles), "inject"
-	switch {
-	case u.other == nowhere:
-	case s.input && !u.isLink && !s.grid && len(s.sides) > 0: // an input is named after the direction of travel
-		port = s.portName(u.other, slices.Index(s.adjacent[u.other], int(from)))
-	default:
-		port = s.portName(from, u.port)
-	}
+	mean, port := float64(u.sum)/float64(u.cycles), s.portOf(from, u)
 	if u.isLink {
-		s.all.Links = append(s.all.Links, LinkUsage{from, u.other, port, mean})
+		s.all.Links = append(s.all.Links, LinkUsage{From: from, To: u.neighbour, Port: port, Utilization: mean})
 		return nil
 	}
-	s.all.Queues = append(s.all.Queues, QueueUsage{from, u.other, port, u.vc, mean, int(u.peak)})
-	if u.other != nowhere || int(from) < s.routers-1 {
+	s.all.Queues = append(s.all.Queues, QueueUsage{Router: from, Neighbour: u.neighbour, Port: port, VC: u.vc, Mean: mean, Max: int(u.peak)})
+	if u.neighbour != nowhere || int(from) < s.routers-1 {
 		return nil
 	}
 	all := s.all
-	all.Shape, s.all = slices.Clone(s.sides), Usage{}
+	s.all = Usage{}
 	return s.write(all)
+}
+
+func (s *surveyor) portOf(router sim.ID, u usageNote) string {
+	brokenGrid := !s.grid && len(s.sides) > 0
+	switch {
+	case u.neighbour == nowhere:
+		return "inject"
+	case brokenGrid && s.input && !u.isLink: // as in a whole grid, an input is named after the direction of travel
+		return s.portName(u.neighbour, slices.Index(s.adjacent[u.neighbour], int(router)))
+	}
+	return s.portName(router, u.port)
 }

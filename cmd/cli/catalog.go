@@ -13,7 +13,8 @@ type Addition interface {
 
 // catalog is all that a command line can name.
 type catalog struct {
-	models []Model // the user's first
+	models  []Model // the user's first
+	network networkAdditions
 }
 
 func newCatalog(additions []Addition) (*catalog, error) {
@@ -27,7 +28,7 @@ func newCatalog(additions []Addition) (*catalog, error) {
 		}
 	}
 	// A user's name wins, so that a model which is built in later breaks no program.
-	for _, m := range []Model{torusModel, networkModel, pholdModel, queuesModel, isingModel} {
+	for _, m := range []Model{torusModel(c.network), networkModel(c.network), pholdModel, queuesModel, isingModel} {
 		if _, err := findModel(c.models, m.Name); err != nil {
 			c.models = append(c.models, m)
 		}

@@ -1,11 +1,12 @@
 package cli
 
-// This file holds the flags that the models torus and network share.
+// This file holds the models torus and network, which differ only in the flag that
+// gives their topology. The files named torus hold the flags that they share.
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -14,113 +15,115 @@ import (
 	"github.com/tramsim/tram/torusnet"
 )
 
-var torusModel = Model{
-	Name:    "torus",
-	Summary: "A torus network of routers; time is in cycles",
-	Examples: `  tram run torus --size 16x16 --flits 4 --load 50
+func torusModel(own networkAdditions) Model {
+	return Model{
+		Name:    "torus",
+		Summary: "A torus network of routers; time is in cycles",
+		Examples: `  tram run torus --size 16x16 --flits 4 --load 50
   tram run torus --size 8x8x4 --rate 0.2 --warmup 2000 --machine ring:4
   tram run torus --size 4x4 --trace examples/traces/gather.csv --packets out.csv
   tram run torus --router input --flow wormhole --vc-buffer 8 --load 30
   tram run torus --routing adaptive --traffic transpose --heatmap links.svg`,
-	Until: 20_000,
-	Define: func(flags *pflag.FlagSet) Builder {
-		size := flags.String("size", "16x16", "the `sides` of the torus, in any number of dimensions")
-		return defineRouters(flags, func(env *Env, c *torusnet.Config) (err error) {
-			c.Size, err = env.sides(*size)
-			return err
-		})
-	},
+		Until: 20_000,
+		Define: func(flags *pflag.FlagSet) Builder {
+			size := flags.String("size", "16x16", "the `sides` of the torus, in any number of dimensions")
+			return defineNetwork(flags, own, func(env *Env, n *network) (err error) {
+				n.Size, err = env.sides(*size)
+				return err
+			})
+		},
+	}
 }
 
-type routerFlags struct {
+func networkModel(own networkAdditions) Model {
+	return Model{
+		Name:    "network",
+		Summary: "A network of routers in any topology; time is in cycles",
+		Examples: `  tram run network --topology mesh:8x8 --traffic transpose --routing adaptive
+  tram run network --topology midimew:61 --router input --flow wormhole --load 20
+  tram run network --topology topologies/petersen.edgelist --fail-links 2 --links links.csv`,
+		Until: 20_000,
+		Define: func(flags *pflag.FlagSet) Builder {
+			spec := flags.String("topology", "mesh:8x8", "the routers and their links: a `topology` such as hypercube:6, midimew:61, random:64,4 or a file")
+			return defineNetwork(flags, own, func(env *Env, n *network) (err error) {
+				if n.Graph, err = env.topology(*spec); err != nil {
+					return fmt.Errorf("--topology: %w", err)
+				}
+				n.Size = nil // so that no Traffic or Routing takes the default for the truth
+				return nil
+			})
+		},
+	}
+}
+
+// network is a Config that flags are being applied to.
+type network struct {
 	torusnet.Config
-	traffic  trafficFlags
-	failures failureFlags
-	answers  answerFlags
+	whole *torusnet.Topology // before any link has failed
+
+	// The user's own that the flags name, or nil.
+	traffic *Traffic
+	routing *Routing
 }
 
-// defineRouters declares every flag of a network but that of its topology, which wire applies.
-func defineRouters(flags *pflag.FlagSet, wire func(*Env, *torusnet.Config) error) Builder {
-	t := &routerFlags{Config: torusnet.Default()}
-	t.traffic.define(flags, &t.Config)
-	defineDesign(flags, &t.Config)
-	t.failures.define(flags)
-	intFlag(flags, &t.Warmup, "warmup", "the cycle at which measuring starts")
-	t.answers.define(flags)
+// defineNetwork declares every flag of a network but that of its topology, which wire applies.
+func defineNetwork(flags *pflag.FlagSet, own networkAdditions, wire func(*Env, *network) error) Builder {
+	var (
+		given    = torusnet.Default()
+		traffic  trafficFlags
+		failures failureFlags
+		files    fileFlags
+	)
+	traffic.define(flags, &given, own)
+	defineDesign(flags, &given, own)
+	failures.define(flags)
+	intFlag(flags, &given.Warmup, "warmup", "the cycle at which measuring starts")
+	detail := flags.Bool("detail", false, "report fairness, utilization and percentiles of each part of latency, which the default router leaves out for speed")
+	files.define(flags)
 	return func(env *Env) (*tram.Simulation, error) {
-		c := t.Config
-		for _, word := range []*string{&c.Router, &c.Flow, &c.Routing, &c.Avoid, &c.Arbiter, &c.Traffic, &c.Process} {
-			*word = usualSpelling(*word)
-		}
-		for _, apply := range []func(*Env, *torusnet.Config) error{wire, t.failures.apply, t.traffic.apply, applyDesign, t.answers.apply} {
-			if err := apply(env, &c); err != nil {
+		n := &network{Config: given}
+		n.respell()
+		for _, apply := range []func(*Env, *network) error{
+			wire, layOut, failures.apply, own.find, traffic.apply, applyDesign, buildAdditions, files.apply,
+		} {
+			if err := apply(env, n); err != nil {
 				return nil, err
 			}
 		}
-		if env.until > 0 && float64(c.Warmup) >= env.until {
-			return nil, fmt.Errorf("--warmup %d leaves nothing to measure before --until %v", c.Warmup, env.until)
-		}
-		if t.answers.detail || c.NeedsLab() {
-			model, err := torusnet.NewLab(c)
-			if err != nil {
-				return nil, err
-			}
-			return tram.New(model)
-		}
-		model, err := torusnet.New(c)
-		if err != nil {
+		if err := env.checkWarmup(float64(n.Warmup)); err != nil {
 			return nil, err
 		}
-		return tram.New(model)
-	}
-}
-
-var otherSpellings = map[string]string{
-	"vct": "cut-through", "cutthrough": "cut-through", "saf": "store-and-forward", "rr": "round-robin", "roundrobin": "round-robin",
-	"xy": "dor", "dim-order": "dor", "dimension-order": "dor", "up-down": "updown", "up*/down*": "updown",
-	"neighbour": "neighbor", "onoff": "on-off",
-}
-
-func usualSpelling(word string) string {
-	word = strings.NewReplacer("_", "-", " ", "-").Replace(strings.ToLower(strings.TrimSpace(word)))
-	return cmp.Or(otherSpellings[word], word)
-}
-
-func defineDesign(flags *pflag.FlagSet, c *torusnet.Config) {
-	flags.StringVar(&c.Router, "router", "output", "where packets queue: output, or input with credits")
-	flags.StringVar(&c.Flow, "flow", "cut-through", "flow control: cut-through, store-and-forward, or wormhole on the input router")
-	flags.StringVar(&c.Routing, "routing", "", "dor, adaptive, valiant or updown (default dor on a whole grid, otherwise updown)")
-	flags.StringVar(&c.Avoid, "avoid", "", "the deadlock rule: bubble, dateline or none (default bubble, or dateline under wormhole)")
-	flags.StringVar(&c.Arbiter, "arbiter", "round-robin", "who goes first: round-robin, or the oldest packet")
-	intFlag(flags, &c.VCs, "vcs", "virtual channels on each link (default the fewest that the design needs)")
-	intFlag(flags, &c.Buffers, "buffers", "output router: packets that each transit queue holds")
-	intFlag(flags, &c.VCBuffer, "vc-buffer", "input router: flits that each virtual channel holds (default 4 of the longest packets)")
-	intFlag(flags, &c.HopCycles, "hop-cycles", "input router: cycles from router to router, with a link of one cycle (default 2)")
-	intFlag(flags, &c.LinkCycles, "link-cycles", "input router: cycles on a link; those beyond the first add to a hop (default 1)")
-	intFlag(flags, &c.InjectQueue, "inject-queue", "packets that can wait at their source; more are rejected; 0 is no limit")
-}
-
-// applyDesign checks the design, and records the defaults that were chosen for it.
-func applyDesign(env *Env, c *torusnet.Config) error {
-	d, err := c.Chosen()
-	if err != nil {
-		return err
-	}
-	env.chosen["routing"], env.chosen["avoid"] = d.Routing, d.Avoid
-	for _, f := range []struct {
-		name         string
-		given, value int
-	}{
-		{"vcs", c.VCs, d.VCs}, {"vc-buffer", c.VCBuffer, d.VCBuffer},
-		{"hop-cycles", c.HopCycles, d.HopCycles}, {"link-cycles", c.LinkCycles, d.LinkCycles},
-	} {
-		if env.flags.Changed(f.name) && f.given == 0 {
-			return fmt.Errorf("--%s is 0; it must be at least 1", f.name)
+		if !*detail {
+			if model, err := torusnet.NewFast(n.Config); !errors.Is(err, errors.ErrUnsupported) {
+				return checked(model, err)
+			}
 		}
-		env.chosen[f.name], env.unused[f.name] = strconv.Itoa(f.value), f.value == 0
+		return checked(torusnet.New(n.Config))
 	}
-	env.unused["avoid"] = d.Avoid == ""
-	return env.onlyIf(d.Router == "output", "--router output; the input router has --vc-buffer", "buffers")
+}
+
+// The other names that people have for the choices of some flags.
+var (
+	flowSpellings    = map[string]string{"vct": "cut-through", "cutthrough": "cut-through", "saf": "store-and-forward"}
+	arbiterSpellings = map[string]string{"rr": "round-robin", "roundrobin": "round-robin"}
+	routingSpellings = map[string]string{"xy": "dor", "dim-order": "dor", "dimension-order": "dor", "up-down": "updown", "up*/down*": "updown"}
+	trafficSpellings = map[string]string{"neighbour": "neighbor"}
+	processSpellings = map[string]string{"onoff": "on-off"}
+)
+
+// respell puts the choices in torusnet's words.
+func (n *network) respell() {
+	for word, others := range map[*string]map[string]string{
+		&n.Router: nil, &n.Avoid: nil, &n.Flow: flowSpellings, &n.Arbiter: arbiterSpellings,
+		&n.Routing: routingSpellings, &n.Traffic: trafficSpellings, &n.Process: processSpellings,
+	} {
+		*word = usualSpelling(*word, others)
+	}
+}
+
+func usualSpelling(word string, others map[string]string) string {
+	word = strings.NewReplacer("_", "-", " ", "-").Replace(strings.ToLower(strings.TrimSpace(word)))
+	return cmp.Or(others[word], word)
 }
 
 // items splits a list. A plus does as well as a comma, for where commas part the values of a study.

@@ -1,55 +1,53 @@
-// Command yx gives torusnet a traffic pattern and a routing function of its own.
+// Command yx is tram with a traffic pattern and a routing function of its own.
 package main
 
 import (
-	"fmt"
+	"errors"
 
-	"github.com/spf13/pflag"
-
-	"github.com/tramsim/tram"
 	"github.com/tramsim/tram/cmd/cli"
 	"github.com/tramsim/tram/sim"
-	"github.com/tramsim/tram/topologies"
 	"github.com/tramsim/tram/torusnet"
 )
 
-const side = 8
-
-// leftEdge sends every packet to some router in the first column.
-func leftEdge(_ sim.ID, r *sim.Rand) sim.ID { return sim.ID(r.IntN(side) * side) }
-
-// yThenX is dimension order the other way round, which cannot deadlock on a mesh.
-func yThenX(h torusnet.Header) []torusnet.Hop {
-	step := sim.ID(1)
-	if h.Dst/side != h.At/side {
-		step = side
+// grid returns the network's layout, if it has coordinates and all its links.
+func grid(c torusnet.Config) (*torusnet.Topology, error) {
+	t, err := c.Topology()
+	if err == nil && (len(t.Sides()) == 0 || len(c.FailedLinks) > 0) {
+		err = errors.New("it needs a mesh or a torus with all its links")
 	}
-	if h.Dst < h.At {
-		step = -step
-	}
-	return []torusnet.Hop{{To: h.At + step}}
+	return t, err
 }
 
-func define(flags *pflag.FlagSet) cli.Builder {
-	rate := flags.Float64("rate", 0.07, "flits per router per cycle")
-	yFirst := flags.Bool("y-first", false, "route along y first")
-	return func(*cli.Env) (_ *tram.Simulation, err error) {
-		c := torusnet.Default()
-		if c.Graph, err = topologies.Parse(fmt.Sprintf("mesh:%dx%d", side, side)); err != nil {
-			return nil, err
-		}
-		c.Rate, c.Pattern = *rate, leftEdge
-		if *yFirst {
-			c.Route = yThenX
-		}
-		model, err := torusnet.NewLab(c)
-		if err != nil {
-			return nil, err
-		}
-		return tram.New(model)
+// leftEdge sends every packet to some router in the first column.
+func leftEdge(c torusnet.Config) (torusnet.Pattern, error) {
+	t, err := grid(c)
+	if err != nil {
+		return nil, err
 	}
+	width := t.Sides()[0]
+	rows := t.Routers() / width
+	return func(_ sim.ID, r *sim.Rand) sim.ID { return sim.ID(r.IntN(rows) * width) }, nil
+}
+
+// yThenX is dimension order the other way round, on any virtual channel.
+func yThenX(c torusnet.Config) (torusnet.Route, error) {
+	t, err := grid(c)
+	if err != nil {
+		return nil, err
+	}
+	last := len(t.Sides()) - 1
+	return func(h torusnet.Header, hops []torusnet.Hop) []torusnet.Hop {
+		d := last
+		for t.Coordinate(h.At, d) == t.Coordinate(h.Dst, d) {
+			d--
+		}
+		for vc := range c.VCs {
+			hops = append(hops, torusnet.Hop{To: t.Towards(h.At, h.Dst, d), VC: vc})
+		}
+		return hops
+	}, nil
 }
 
 func main() {
-	cli.Main(cli.Model{Name: "edge", Summary: "A mesh whose traffic all goes to one edge", Until: 10_000, Define: define})
+	cli.Main(cli.Traffic{Name: "edge", New: leftEdge}, cli.Routing{Name: "yx", New: yThenX})
 }

@@ -15,13 +15,13 @@ import (
 
 type trafficFlags struct{ trace, mix, hotspots string }
 
-func (t *trafficFlags) define(flags *pflag.FlagSet, c *torusnet.Config) {
+func (t *trafficFlags) define(flags *pflag.FlagSet, c *torusnet.Config, own networkAdditions) {
 	intFlag(flags, &c.Flits, "flits", "the length of a packet")
 	flags.StringVar(&t.mix, "flit-mix", "", "several `lengths` with their weights, instead of --flits: 2=80,16=20")
 	flags.Var(floatValue{&c.Load, 1}, "load", "the traffic, in percent of the limit for uniform traffic")
 	floatFlag(flags, &c.Rate, "rate", "the traffic in flits per router per cycle, instead of --load")
 	flags.StringVar(&t.trace, "trace", "", "take the traffic from this CSV `file` (cycle,src,dst[,flits]); without --until, run until the network has drained")
-	flags.StringVar(&c.Traffic, "traffic", "uniform", "the `pattern` of destinations: "+strings.Join(torusnet.Patterns(), ", "))
+	flags.StringVar(&c.Traffic, "traffic", "uniform", "the `pattern` of destinations: "+strings.Join(own.trafficNames(), ", "))
 	flags.StringVar(&t.hotspots, "hotspots", "0", "hotspot traffic: the `routers` that draw it")
 	flags.Var(floatValue{&c.HotShare, 0.01}, "hot-share", "hotspot traffic: the share of packets that go to a hotspot")
 	intFlag(flags, &c.Radius, "radius", "local traffic: the most links to a destination")
@@ -31,15 +31,43 @@ func (t *trafficFlags) define(flags *pflag.FlagSet, c *torusnet.Config) {
 	flags.Var(floatValue{&c.Duty, 0.01}, "duty", "on-off process: the share of the time that a source is on")
 }
 
-func (t *trafficFlags) apply(env *Env, c *torusnet.Config) (err error) {
-	if err := cmp.Or(env.exclusive("load", "rate", "trace"), env.exclusive("flits", "flit-mix")); err != nil {
+func (t *trafficFlags) apply(env *Env, n *network) (err error) {
+	if err := checkTrafficFlags(env, n); err != nil {
 		return err
 	}
 	if env.unused["load"] {
-		c.Load = 0
+		n.Load = 0
 	}
+	if env.flags.Changed("trace") {
+		if !env.flags.Changed("until") {
+			env.until = 0
+		}
+		n.Trace, err = readTrace(env, t.trace, n.whole.Routers())
+		return err
+	}
+	if n.FlitMix, err = parseMix(t.mix); err != nil {
+		return fmt.Errorf("--flit-mix: %w", err)
+	}
+	if env.unused["hotspots"] || !env.flags.Changed("hotspots") {
+		env.chosen["hotspots"] = n.whole.Name(0)
+		return nil
+	}
+	n.Hotspots = nil
+	for _, name := range items(t.hotspots) {
+		id, err := n.findRouter(name)
+		if err != nil {
+			return fmt.Errorf("--hotspots: %w", err)
+		}
+		n.Hotspots = append(n.Hotspots, id)
+	}
+	return nil
+}
+
+// checkTrafficFlags refuses flags that contradict each other, and notes those that have no effect.
+func checkTrafficFlags(env *Env, n *network) error {
 	if err := cmp.Or(
-		env.onlyIf(env.unused["trace"], "random traffic, not --trace", "traffic", "process", "flit-mix"),
+		env.exclusive("load", "rate", "trace"), env.exclusive("flits", "flit-mix"),
+		env.onlyIf(!env.flags.Changed("trace"), "random traffic, not --trace", "traffic", "process", "flit-mix"),
 		env.onlyIf(env.flags.Changed("traffic"), "--traffic hotspot", "hotspots", "hot-share"),
 		env.onlyIf(env.flags.Changed("traffic"), "--traffic local", "radius"),
 		env.onlyIf(env.flags.Changed("traffic"), "--traffic permutation", "traffic-seed"),
@@ -48,38 +76,18 @@ func (t *trafficFlags) apply(env *Env, c *torusnet.Config) (err error) {
 		return err
 	}
 	// These are not refused under another pattern, so that a study can compare several.
-	env.unused["hotspots"], env.unused["hot-share"] = c.Traffic != "hotspot", c.Traffic != "hotspot"
-	env.unused["radius"], env.unused["traffic-seed"] = c.Traffic != "local", c.Traffic != "permutation"
-	env.unused["burst"], env.unused["duty"] = c.Process != "on-off", c.Process != "on-off"
-	if !env.unused["trace"] {
-		if !env.flags.Changed("until") {
-			env.until = 0
-		}
-		c.Trace, err = readTrace(env, t.trace, c)
-		return err
+	// A pattern of the user's own may read any of them.
+	for flag, pattern := range map[string]string{"hotspots": "hotspot", "hot-share": "hotspot", "radius": "local", "traffic-seed": "permutation"} {
+		env.unused[flag] = n.Traffic != pattern && n.traffic == nil
 	}
-	if c.Mix, err = parseMix(t.mix); err != nil {
-		return fmt.Errorf("--flit-mix: %w", err)
-	}
-	if c.Traffic == "hotspot" && env.flags.Changed("hotspots") {
-		c.Hotspots = nil
-		for _, name := range items(t.hotspots) {
-			id, err := findRouter(c, name)
-			if err != nil {
-				return fmt.Errorf("--hotspots: %w", err)
-			}
-			c.Hotspots = append(c.Hotspots, id)
-		}
-	} else {
-		env.chosen["hotspots"] = routerName(c, 0)
-	}
+	env.unused["burst"], env.unused["duty"] = n.Process != "on-off", n.Process != "on-off"
 	return nil
 }
 
-func parseMix(list string) (mix []torusnet.Length, err error) {
+func parseMix(list string) (mix []torusnet.WeightedLength, err error) {
 	for _, item := range items(list) {
 		flits, weight, weighted := strings.Cut(strings.ReplaceAll(item, ":", "="), "=")
-		l := torusnet.Length{Weight: 1}
+		l := torusnet.WeightedLength{Weight: 1}
 		if err = (intValue[int]{&l.Flits}).Set(strings.TrimSpace(flits)); err == nil && weighted {
 			err = floatValue{&l.Weight, 1}.Set(weight)
 		}
@@ -91,11 +99,7 @@ func parseMix(list string) (mix []torusnet.Length, err error) {
 	return mix, nil
 }
 
-func readTrace(env *Env, path string, c *torusnet.Config) ([]torusnet.Injection, error) {
-	routers, err := c.Routers()
-	if err != nil {
-		return nil, err
-	}
+func readTrace(env *Env, path string, routers int) ([]torusnet.Injection, error) {
 	text, err := env.readFile(path, textfile.MaxSize, func(head []byte) error {
 		_, err := torusnet.ParseTrace(textfile.Name(path), head, routers)
 		return err

@@ -1,12 +1,12 @@
 package torusnet
 
-// This file is the output-queued router of router.go, with every option: a lane
+// This file is the output-queued router of fast_router.go, with every option: a lane
 // has a transit queue of its own, and room for one header at the far end.
 
 import "github.com/tramsim/tram/sim"
 
 // enqueue grants the header in a lane, if there is a transit queue with room for it.
-func (n *lab) enqueue(c *labContext, r *Station, in uint16) bool {
+func (n *lab) enqueue(c *labContext, r *Router, in uint16) bool {
 	l := &r.lanes[in]
 	header, out := &r.first(l).message, r.injection()
 	if !r.isHome(header) {
@@ -15,7 +15,7 @@ func (n *lab) enqueue(c *labContext, r *Station, in uint16) bool {
 			return false
 		}
 	}
-	n.granted(c, r, in, out, header)
+	n.noteGranted(c, r, in, out, header)
 	m := r.pop(&l.buffer)
 	flits := m.packet.flits()
 	if o := &r.lanes[out]; out == r.injection() {
@@ -42,20 +42,20 @@ func (n *lab) enqueue(c *labContext, r *Station, in uint16) bool {
 }
 
 // launch books the link for a packet, from some cycle or as soon after as it is free.
-func (n *lab) launch(c *labContext, r *Station, out uint16, m Message, ready sim.Time) {
+func (n *lab) launch(c *labContext, r *Router, out uint16, m Message, ready sim.Time) {
 	port, flits := r.lanes[out].port, m.packet.flits()
 	p := &r.ports[port]
-	start := max(ready, p.outFree)
+	start := max(ready, p.outFreeAt)
 	n.occupy(p, start, flits)
 	arrival := start + 1
 	if n.storeAndForward {
-		arrival = p.outFree
+		arrival = p.outFreeAt
 	}
 	c.SendPriority(sim.ID(p.to), arrival-c.Now(), n.arrivalKind(port), m.onto(n.across(r, out), uint16(flits)))
 }
 
 // release frees the buffer at the head of a transit queue.
-func (n *lab) release(c *labContext, r *Station, out uint16) {
+func (n *lab) release(c *labContext, r *Router, out uint16) {
 	o := &r.lanes[out]
 	o.credits++
 	o.gauge.add(-1, c.Now(), n.warmup)

@@ -6,6 +6,7 @@ package torusnet
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/tramsim/tram/sim"
@@ -27,45 +28,61 @@ type tables struct {
 
 func newTables(adjacent [][]int) *tables {
 	t := &tables{rank: make([]int, len(adjacent)), lengths: make([][]lengths, len(adjacent))}
-	root, least, order := 0, -1, make([]int, len(adjacent))
+	root := t.measureFree(adjacent)
+	order := make([]int, len(adjacent))
+	for v := range order {
+		order[v] = v
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(t.lengths[root][a].free, t.lengths[root][b].free) })
+	for rank, v := range order {
+		t.rank[v] = rank
+	}
+	above := make([][]int, len(adjacent))
+	for v, all := range adjacent {
+		above[v] = slices.DeleteFunc(slices.Clone(all), func(u int) bool { return t.rank[u] > t.rank[v] })
+	}
+	for dst, row := range t.lengths {
+		measureLegal(row, dst, order, above)
+	}
+	return t
+}
+
+// measureFree finds the lengths by any route, and returns the most central router.
+func (t *tables) measureFree(adjacent [][]int) (centre int) {
+	least := math.MaxInt
 	for dst := range adjacent {
 		row, sum := make([]lengths, len(adjacent)), 0
 		for v, d := range distances(adjacent, dst) {
 			row[v], sum = lengths{free: uint16(d), down: noWay}, sum+d
 		}
-		if least < 0 || sum < least {
-			root, least = dst, sum
+		if sum < least {
+			centre, least = dst, sum
 		}
-		t.lengths[dst], order[dst] = row, dst
+		t.lengths[dst] = row
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(t.lengths[root][a].free, t.lengths[root][b].free) })
-	above := make([][]int, len(adjacent))
-	for rank, v := range order {
-		t.rank[v] = rank
-	}
-	for v, all := range adjacent {
-		above[v] = slices.DeleteFunc(slices.Clone(all), func(u int) bool { return t.rank[u] > t.rank[v] })
-	}
-	for dst, row := range t.lengths {
-		row[dst].down = 0
-		for _, v := range slices.Backward(order) {
-			for _, u := range above[v] {
-				row[u].down = min(row[u].down, row[v].down+1)
-			}
-		}
-		for _, v := range order {
-			row[v].legal = row[v].down
-			for _, u := range above[v] {
-				row[v].legal = min(row[v].legal, row[u].legal+1)
-			}
+	return centre
+}
+
+// measureLegal finds the other lengths to one destination, given the routers in
+// the order of their ranks, and the neighbours above each.
+func measureLegal(row []lengths, dst int, order []int, above [][]int) {
+	row[dst].down = 0
+	for _, v := range slices.Backward(order) {
+		for _, u := range above[v] {
+			row[u].down = min(row[u].down, row[v].down+1)
 		}
 	}
-	return t
+	for _, v := range order {
+		row[v].legal = row[v].down
+		for _, u := range above[v] {
+			row[v].legal = min(row[v].legal, row[u].legal+1)
+		}
+	}
 }
 
 // next is the output of a shortest up-down route. Where several are as short,
 // destinations are spread over them.
-func (t *tables) next(self sim.ID, r *Station, in uint16, dst sim.ID, fresh bool) uint16 {
+func (t *tables) next(self sim.ID, r *Router, in uint16, dst sim.ID, fresh bool) uint16 {
 	row, rank := t.lengths[dst], t.rank[self]
 	descending := !fresh && t.rank[r.ports[r.lanes[in].port].from] < rank
 	length := row[self].legal
@@ -81,11 +98,12 @@ func (t *tables) next(self sim.ID, r *Station, in uint16, dst sim.ID, fresh bool
 			}
 		}
 	}
-	return ports[(uint32(self*maxTableRouters+dst)*0x9e3779b1>>16)%uint32(len(ports))]
+	hash := uint32(self*maxTableRouters+dst) * 0x9e3779b1 >> 16 // Knuth's multiplicative one
+	return ports[hash%uint32(len(ports))]
 }
 
 // shortest appends an option for each output that leads nearer to a destination.
-func (t *tables) shortest(all []option, like option, self sim.ID, r *Station, dst sim.ID) []option {
+func (t *tables) shortest(all []option, like option, self sim.ID, r *Router, dst sim.ID) []option {
 	row := t.lengths[dst]
 	for i := range r.ports {
 		if to := r.ports[i].to; to >= 0 && row[to].free < row[self].free {

@@ -1,12 +1,8 @@
 package torusnet
 
-// This file is one router's cycle. A hop takes two events: the header's arrival
+// This file is the default router's cycle. A hop takes two events: the header's arrival
 // (the thesis's STEP), and the release of the buffer that it left (PERMISSION).
 // Launching needs none, as the cycle of a launch is known when it becomes certain.
-
-import "github.com/tramsim/tram/sim"
-
-type context = sim.Context[Packet]
 
 // An event's kind is its priority, so the kernel runs the steps of a cycle in
 // order: a release for each port, then an arrival for each port, then these.
@@ -17,18 +13,18 @@ const (
 	warmedUp          // the last cycle of the warm-up is over
 )
 
-func (n *network) kind(k uint8) uint8 { return 2*n.ports + k }
+func (n *fast) kind(k uint8) uint8 { return 2*n.ports + k }
 
 // injection is the number of the injection port.
-func (n *network) injection() uint8 { return n.ports }
+func (n *fast) injection() uint8 { return n.ports }
 
 // release frees the buffer at the head of an output's queue, and so the port.
-func (n *network) release(c *context, r *Router, out uint8) {
+func (n *fast) release(c *fastContext, r *FastRouter, out uint8) {
 	q := r.output(out)
 	r.transitArea += int64(c.Now())
 	if q.count--; q.count > 0 {
 		// The new head was granted in an earlier cycle, so it is launched in this one.
-		c.SendPriority(n.neighbour(c.Self(), r.place, out), 1, n.ports+out, r.unlink(q, q.last))
+		c.SendPriority(n.neighbour(c.Self(), r.place, out), 1, n.ports+out, FastMessage{r.unlink(q, q.last)})
 	}
 	if r.waiters > 0 {
 		n.retry(c, r, out)
@@ -38,7 +34,7 @@ func (n *network) release(c *context, r *Router, out uint8) {
 // retry gives the headers that wait for an output their turn. Only a release can
 // help them, and releases come first in a cycle, so they keep their seniority
 // over the cycle's arrivals.
-func (n *network) retry(c *context, r *Router, out uint8) {
+func (n *fast) retry(c *fastContext, r *FastRouter, out uint8) {
 	before := r.waiting.last
 	for range r.waiters {
 		i := r.cells[before].next
@@ -52,7 +48,7 @@ func (n *network) retry(c *context, r *Router, out uint8) {
 }
 
 // request grants a header that waits in an input port, or leaves it waiting.
-func (n *network) request(c *context, r *Router, in uint8, p Packet) {
+func (n *fast) request(c *fastContext, r *FastRouter, in uint8, p packet) {
 	// A route is minimal, so a packet keeps its direction until its dimension is done.
 	// The injection port has no dimension.
 	out := in
@@ -60,14 +56,14 @@ func (n *network) request(c *context, r *Router, in uint8, p Packet) {
 		out = n.route(r.place, p.goal())
 	}
 	if out == home {
-		c.SendPriority(c.Self(), p.flits(), n.kind(delivery), p)
+		c.SendPriority(c.Self(), p.flits(), n.kind(delivery), FastMessage{p})
 	} else if q := r.output(out); n.hasRoom(q, in, out) {
 		q.count++
 		r.transitMax = max(r.transitMax, q.count)
 		r.transitArea -= int64(c.Now())
 		if q.count == 1 {
 			// It is launched in the next cycle, and waits at the neighbour from the one after.
-			c.SendPriority(n.neighbour(c.Self(), r.place, out), 2, n.ports+out, p)
+			c.SendPriority(n.neighbour(c.Self(), r.place, out), 2, n.ports+out, FastMessage{p})
 		} else {
 			i := r.store(p)
 			q = r.output(out)
@@ -80,11 +76,11 @@ func (n *network) request(c *context, r *Router, in uint8, p Packet) {
 	if in == n.injection() {
 		n.injected(c, r)
 	} else {
-		c.SendPriority(n.neighbour(c.Self(), r.place, in^1), max(p.flits()-1, 1), in, Packet{})
+		c.SendPriority(n.neighbour(c.Self(), r.place, in^1), max(p.flits()-1, 1), in, FastMessage{})
 	}
 }
 
 // hasRoom is the bubble rule: a packet that enters a ring must leave a buffer free.
-func (n *network) hasRoom(q *queue, in, out uint8) bool {
+func (n *fast) hasRoom(q *queue, in, out uint8) bool {
 	return q.count < n.buffers-1 || q.count < n.buffers && in == out
 }

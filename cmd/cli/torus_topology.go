@@ -1,6 +1,6 @@
 package cli
 
-// This file holds the model network, and the flags that break links.
+// This file holds a network's topology, and the flags that break its links.
 
 import (
 	"fmt"
@@ -14,26 +14,7 @@ import (
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/sim"
 	"github.com/tramsim/tram/topologies"
-	"github.com/tramsim/tram/torusnet"
 )
-
-var networkModel = Model{
-	Name:    "network",
-	Summary: "A network of routers in any topology; time is in cycles",
-	Examples: `  tram run network --topology mesh:8x8 --traffic transpose --routing adaptive
-  tram run network --topology midimew:61 --router input --flow wormhole --load 20
-  tram run network --topology topologies/petersen.edgelist --fail-links 2 --links links.csv`,
-	Until: 20_000,
-	Define: func(flags *pflag.FlagSet) Builder {
-		spec := flags.String("topology", "mesh:8x8", "the routers and their links: a `topology` such as hypercube:6, midimew:61, random:64,4 or a file")
-		return defineRouters(flags, func(env *Env, c *torusnet.Config) (err error) {
-			if c.Graph, err = env.topology(*spec); err != nil {
-				return fmt.Errorf("--topology: %w", err)
-			}
-			return nil
-		})
-	},
-}
 
 // topology is topologies.Parse, with a file read in the way that reaches workers.
 func (e *Env) topology(spec string) (*topologies.Graph, error) {
@@ -58,24 +39,20 @@ func (e *Env) topology(spec string) (*topologies.Graph, error) {
 	return g, err
 }
 
+func layOut(_ *Env, n *network) (err error) {
+	n.whole, err = n.Topology()
+	return err
+}
+
 // findRouter returns the router with some name or number.
-func findRouter(c *torusnet.Config, name string) (sim.ID, error) {
-	if name = strings.TrimSpace(name); c.Graph != nil {
-		id, err := c.Graph.Find(name)
+func (n *network) findRouter(name string) (sim.ID, error) {
+	name = strings.TrimSpace(name)
+	if n.Graph != nil {
+		id, err := n.Graph.Find(name)
 		return sim.ID(id), err
 	}
 	id, err := textfile.ParseInt(name)
 	return sim.ID(id), err
-}
-
-func routerName(c *torusnet.Config, id sim.ID) string {
-	switch {
-	case id < 0:
-		return ""
-	case c.Graph != nil:
-		return c.Graph.Name(int(id))
-	}
-	return fmt.Sprint(id)
 }
 
 type failureFlags struct {
@@ -89,13 +66,13 @@ func (f *failureFlags) define(flags *pflag.FlagSet) {
 	flags.Var(seedValue{&f.seed}, "fail-seed", "picks the random links of --fail-links")
 }
 
-func (f *failureFlags) apply(env *Env, c *torusnet.Config) (err error) {
+func (f *failureFlags) apply(env *Env, n *network) (err error) {
 	count := 0.0
 	random := floatValue{&count, 1}.Set(f.links) == nil
 	if random {
-		c.Failed, err = f.draw(c, count)
+		n.FailedLinks, err = f.draw(n, count)
 	} else {
-		c.Failed, err = namedLinks(c, f.links)
+		n.FailedLinks, err = n.namedLinks(f.links)
 	}
 	if err != nil {
 		return fmt.Errorf("--fail-links: %w", err)
@@ -103,11 +80,12 @@ func (f *failureFlags) apply(env *Env, c *torusnet.Config) (err error) {
 	return env.onlyIf(random, "a number or a percentage as --fail-links", "fail-seed")
 }
 
-func (f *failureFlags) draw(c *torusnet.Config, count float64) ([][2]sim.ID, error) {
-	spare, links, err := c.SpareLinks(f.seed)
+func (f *failureFlags) draw(n *network, count float64) ([][2]sim.ID, error) {
+	spare, err := n.whole.SpareLinks(f.seed)
 	if err != nil {
 		return nil, err
 	}
+	links := len(spare) + n.whole.Routers() - 1 // those and a spanning tree
 	if strings.Contains(f.links, "%") && count > 0 {
 		count = math.Round(count / 100 * float64(links))
 	}
@@ -118,13 +96,13 @@ func (f *failureFlags) draw(c *torusnet.Config, count float64) ([][2]sim.ID, err
 }
 
 // namedLinks reads a list such as 0-1,5-9. Names may hold hyphens themselves.
-func namedLinks(c *torusnet.Config, list string) (links [][2]sim.ID, err error) {
+func (n *network) namedLinks(list string) (links [][2]sim.ID, err error) {
 	for _, item := range items(list) {
 		before := len(links)
 		for i, letter := range item {
 			if letter == '-' {
-				a, errA := findRouter(c, item[:i])
-				b, errB := findRouter(c, item[i+1:])
+				a, errA := n.findRouter(item[:i])
+				b, errB := n.findRouter(item[i+1:])
 				if errA == nil && errB == nil {
 					links = append(links, [2]sim.ID{a, b})
 				}

@@ -12,12 +12,12 @@ import "github.com/tramsim/tram/sim"
 // passThrough is a short cut for the commonest hop of dimension order: a whole
 // packet finds its buffer empty and can go straight on. If so it does just what
 // arrive and forward would, but stores nothing.
-func (n *lab) passThrough(c *labContext, r *Station, m Message) bool {
+func (n *lab) passThrough(c *labContext, r *Router, m Message) bool {
 	in, flits, now := m.lane(), m.packet.flits(), c.Now()
 	l := &r.lanes[in]
 	p := &r.ports[l.port]
 	if (m.packet.goal()^r.place)&n.directions[l.port%maxPorts].mask == 0 || l.buffer.head != 0 ||
-		sim.Time(m.count()) != flits || max(p.inFree, p.outFree) > now {
+		sim.Time(m.count()) != flits || max(p.inFreeAt, p.outFreeAt) > now {
 		return false
 	}
 	out, cost := in, n.cost(&m)
@@ -29,9 +29,9 @@ func (n *lab) passThrough(c *labContext, r *Station, m Message) bool {
 		return false
 	}
 	o.credits -= int32(cost)
-	p.inFree = now + flits
+	p.inFreeAt = now + flits
 	n.occupy(p, now, flits)
-	m.wire += oneHop
+	m.burst += oneHop
 	c.SendPriority(sim.ID(p.to), n.hop, c.Priority(), m.onto(out, uint16(flits)))
 	c.SendPriority(sim.ID(p.from), n.link, n.kind(creditKind), signal(in, cost))
 	return true
@@ -39,7 +39,7 @@ func (n *lab) passThrough(c *labContext, r *Station, m Message) bool {
 
 // straightOn is the lane that choose would give a packet that keeps its direction,
 // if that lane has room for the whole of it.
-func (n *lab) straightOn(r *Station, in uint16, cost int32) (out uint16) {
+func (n *lab) straightOn(r *Router, in uint16, cost int32) (out uint16) {
 	port := r.lanes[in].port
 	first, end, ring := port*n.vcs, (port+1)*n.vcs, n.isRing(uint8(port))
 	if half := first + n.vcs/2; n.dateline && ring && in < half {
@@ -61,20 +61,20 @@ func (n *lab) straightOn(r *Station, in uint16, cost int32) (out uint16) {
 
 // forward sends a burst from the front of a lane if it can. If not, a wake-up is
 // booked, or the credit that will book one is marked as wanted.
-func (n *lab) forward(c *labContext, r *Station, in uint16) bool {
+func (n *lab) forward(c *labContext, r *Router, in uint16) bool {
 	l, now := &r.lanes[in], c.Now()
 	from, s := &r.ports[l.port], r.first(l)
-	if from.inFree > now {
-		n.wake(c, r, from.inFree)
+	if from.inFreeAt > now {
+		n.wake(c, r, from.inFreeAt)
 		return false
 	}
 	out, ok := n.outputOf(c, r, in, &s.message)
 	if !ok {
 		return false
 	}
-	if l.left == 0 {
-		l.left, l.out = uint16(s.message.packet.flits()), out
-		n.granted(c, r, in, out, &s.message)
+	if l.flitsLeft == 0 {
+		l.flitsLeft, l.out = uint16(s.message.packet.flits()), out
+		n.noteGranted(c, r, in, out, &s.message)
 	}
 	o := &r.lanes[out]
 	to, count, cost := &r.ports[o.port], s.flits, n.cost(&s.message)
@@ -83,40 +83,40 @@ func (n *lab) forward(c *labContext, r *Station, in uint16) bool {
 		cost = count
 	}
 	m, cycles := s.message, sim.Time(count)
-	s.flits, l.left, from.inFree = s.flits-count, l.left-count, now+cycles
+	s.flits, l.flitsLeft, from.inFreeAt = s.flits-count, l.flitsLeft-count, now+cycles
 	n.occupy(to, now, cycles)
 
 	if out != r.injection() {
-		o.credits, o.taken = o.credits-int32(cost), l.left > 0
+		o.credits, o.taken = o.credits-int32(cost), l.flitsLeft > 0
 		delay := n.hop
 		if n.storeAndForward {
 			delay += cycles - 1
 		}
 		c.SendPriority(sim.ID(to.to), delay, n.arrivalKind(o.port), m.onto(n.across(r, out), count))
-	} else if l.left == 0 {
+	} else if l.flitsLeft == 0 {
 		c.SendPriority(c.Self(), cycles, n.kind(deliverKind), m)
 	}
 	if in != r.injection() {
-		l.gauge.add(-int32(count), now, n.warmup)
+		l.gauge.add(-int64(count), now, n.warmup)
 		c.SendPriority(sim.ID(from.from), n.link, n.kind(creditKind), signal(n.across(r, in), cost))
-	} else if l.left == 0 {
+	} else if l.flitsLeft == 0 {
 		n.injected(c, r, cycles)
 	}
 
-	if l.left > 0 {
-		s.message.wire |= bodyFlag
+	if l.flitsLeft > 0 {
+		s.message.burst |= bodyFlag
 	} else {
 		r.pop(&l.buffer)
 	}
 	// The end of a long packet frees a lane that others may have been refused.
-	if r.canSend(l) || m.isBody() && l.left == 0 && r.line != noLane {
+	if r.canSend(l) || m.isBody() && l.flitsLeft == 0 && r.line != noLane {
 		n.wake(c, r, now+cycles)
 	}
 	return true
 }
 
 // outputOf returns the lane through which the front of another can leave now.
-func (n *lab) outputOf(c *labContext, r *Station, in uint16, m *Message) (out uint16, ok bool) {
+func (n *lab) outputOf(c *labContext, r *Router, in uint16, m *Message) (out uint16, ok bool) {
 	switch {
 	case m.isBody():
 		out = r.lanes[in].out
@@ -129,8 +129,8 @@ func (n *lab) outputOf(c *labContext, r *Station, in uint16, m *Message) (out ui
 	switch p := &r.ports[o.port]; {
 	case o.credits == 0:
 		p.wanted = true
-	case p.outFree > c.Now():
-		n.wake(c, r, p.outFree)
+	case p.outFreeAt > c.Now():
+		n.wake(c, r, p.outFreeAt)
 	default:
 		return out, true
 	}
@@ -139,7 +139,7 @@ func (n *lab) outputOf(c *labContext, r *Station, in uint16, m *Message) (out ui
 
 // credit comes last in a cycle, so that all those of one cycle are there when the
 // next begins and the arbiter can be fair.
-func (n *lab) credit(c *labContext, r *Station, m Message) {
+func (n *lab) credit(c *labContext, r *Router, m Message) {
 	l := &r.lanes[m.lane()]
 	l.credits += int32(m.count())
 	if r.line != noLane && r.ports[l.port].wanted {
@@ -150,7 +150,7 @@ func (n *lab) credit(c *labContext, r *Station, m Message) {
 
 // wake makes sure that the arbiter runs at some later cycle, or sooner, when those
 // who still wait will ask again. A wake-up that is not needed changes nothing.
-func (n *lab) wake(c *labContext, r *Station, at sim.Time) {
+func (n *lab) wake(c *labContext, r *Router, at sim.Time) {
 	if r.wakeAt <= c.Now() || at < r.wakeAt {
 		r.wakeAt = at
 		c.SendPriority(c.Self(), at-c.Now(), 0, Message{})

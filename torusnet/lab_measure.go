@@ -1,6 +1,6 @@
 package torusnet
 
-// This file measures a run of NewLab's model, by the rules of figures.go.
+// This file measures a run of New's model, by the rules of figures.go.
 
 import (
 	"slices"
@@ -27,20 +27,20 @@ func newLabMeters(l *sim.Ledger) labMeters {
 // Histograms hold integers, so utilization is counted in these parts.
 const wholeLink = 1_000_000
 
-func (n *lab) noteCreated(c *labContext, r *Station, p Packet, id int64, what uint8) {
+func (n *lab) noteCreated(c *labContext, r *Router, p packet, id int64, s stage) {
 	if c.Now() >= n.warmup {
 		r.source.active = true
 		c.Add(n.meters.generated, 1)
 		c.Add(n.meters.offered, int64(p.flits()))
-		if what == rejected {
+		if s == rejected {
 			c.Add(n.meters.rejected, 1)
 		}
 	}
-	if n.log != nil {
-		sim.Emit(c, *n.log, note{what: what, packet: p, number: id})
+	if n.packetLog != nil {
+		sim.Emit(c, *n.packetLog, packetNote{stage: s, packet: p, id: id})
 	}
 	if n.hopLog != nil {
-		sim.Emit(c, *n.hopLog, hopNote{packet: p, id: id, step: createdStep + what - accepted, other: nowhere})
+		sim.Emit(c, *n.hopLog, hopNote{packet: p, id: id, stage: s, neighbour: nowhere})
 	}
 }
 
@@ -50,17 +50,18 @@ func (n *lab) noteDelivered(c *labContext, m Message) {
 		c.Add(n.meters.flits, int64(p.flits()))
 	}
 	if created := p.created(now); created >= n.warmup {
-		c.Observe(n.meters.latency, int64(now-created))
-		c.Observe(n.meters.network, m.networkTime(now))
-		c.Observe(n.meters.wait, int64(now-created)-m.networkTime(now))
+		latency, wait := int64(now-created), m.sourceWait(created)
+		c.Observe(n.meters.latency, latency)
+		c.Observe(n.meters.network, latency-wait)
+		c.Observe(n.meters.wait, wait)
 		c.Add(n.meters.hops, m.hops())
 		c.Add(n.meters.unloaded, n.unloaded(m.hops(), int64(p.flits())))
 	}
-	if n.log != nil {
-		sim.Emit(c, *n.log, note{what: delivered, packet: p, number: m.hops()})
+	if n.packetLog != nil {
+		sim.Emit(c, *n.packetLog, packetNote{stage: delivered, packet: p, hops: m.hops()})
 	}
 	if n.hopLog != nil {
-		sim.Emit(c, *n.hopLog, hopNote{packet: p, step: deliveredStep, other: nowhere})
+		sim.Emit(c, *n.hopLog, hopNote{packet: p, stage: delivered, neighbour: nowhere})
 	}
 }
 
@@ -80,19 +81,19 @@ func (n *lab) noteInFlight(c *labContext, m Message) {
 	if m.packet.created(c.Now()) >= n.warmup {
 		c.Add(n.meters.inFlight, 1)
 	}
-	if n.log != nil {
-		sim.Emit(c, *n.log, note{what: stranded, packet: m.packet, number: m.hops()})
+	if n.packetLog != nil {
+		sim.Emit(c, *n.packetLog, packetNote{stage: stranded, packet: m.packet, hops: m.hops()})
 	}
 }
 
 // A packet that is spread over several routers is counted where its header is.
-func (n *lab) unfinished(c *labContext, _ *Station, m Message) {
+func (n *lab) unfinished(c *labContext, _ *Router, m Message) {
 	if kind := c.Priority(); kind == n.kind(deliverKind) || kind >= n.portKinds && kind < 2*n.portKinds && !m.isBody() {
 		n.noteInFlight(c, m)
 	}
 }
 
-func (n *lab) finish(c *labContext, r *Station) {
+func (n *lab) finish(c *labContext, r *Router) {
 	stored := func(q fifo) {
 		for i := q.head; i != 0; i = r.slots[i].next {
 			if m := &r.slots[i].message; !m.isBody() || r.isHome(m) {
@@ -107,9 +108,9 @@ func (n *lab) finish(c *labContext, r *Station) {
 	for r.source.behind > 0 {
 		n.noteInFlight(c, Message{packet: n.dequeue(c, r)})
 	}
-	if trace := n.traffic.trace; trace != nil && n.log != nil {
+	if trace := n.traffic.trace; trace != nil && n.packetLog != nil {
 		for _, id := range trace.from(c.Self())[r.source.front.row:] {
-			sim.Emit(c, *n.log, note{what: unborn, number: int64(id)})
+			sim.Emit(c, *n.packetLog, packetNote{stage: unborn, id: int64(id)})
 		}
 	}
 	end := c.Now()
@@ -122,7 +123,7 @@ func (n *lab) finish(c *labContext, r *Station) {
 	}
 }
 
-func (n *lab) readGauges(c *labContext, r *Station, end sim.Time) {
+func (n *lab) readGauges(c *labContext, r *Router, end sim.Time) {
 	m, cycles := &n.meters, int64(max(end-n.warmup, 0))
 	c.Add(m.cycles, cycles)
 	survey := func(u usageNote) {
@@ -134,29 +135,29 @@ func (n *lab) readGauges(c *labContext, r *Station, end sim.Time) {
 	for i, p := range r.ports {
 		if p.to >= 0 {
 			// Some of the flits that the port was given are still to go.
-			flits := min(max(p.flits-int64(max(p.outFree-max(end, n.warmup), 0)), 0), cycles)
+			flits := min(max(p.flitsGiven-int64(max(p.outFreeAt-max(end, n.warmup), 0)), 0), cycles)
 			c.Observe(m.links, int64(wholeLink*float64(flits)/float64(max(cycles, 1))))
-			survey(usageNote{isLink: true, port: i, other: sim.ID(p.to), sum: flits})
+			survey(usageNote{isLink: true, port: i, neighbour: sim.ID(p.to), sum: flits})
 		}
 	}
 	for i, l := range r.lanes[:r.injection()] {
-		other := r.ports[l.port].to
+		neighbour := r.ports[l.port].to
 		if n.input {
-			other = r.ports[l.port].from
+			neighbour = r.ports[l.port].from
 		}
-		if other >= 0 {
+		if neighbour >= 0 {
 			area, peak := l.gauge.read(end, n.warmup)
 			c.Add(m.transitArea, area)
 			c.Observe(m.transitMax, peak)
-			survey(usageNote{port: int(l.port), vc: i % int(n.vcs), other: sim.ID(other), sum: area, peak: peak})
+			survey(usageNote{port: int(l.port), vc: i % int(n.vcs), neighbour: sim.ID(neighbour), sum: area, peak: peak})
 		}
 	}
 	area, peak := r.source.gauge.read(end, n.warmup)
 	c.Add(m.sourceArea, area)
 	c.Observe(m.sourceMax, peak)
-	survey(usageNote{other: nowhere, sum: area, peak: peak})
+	survey(usageNote{neighbour: nowhere, sum: area, peak: peak})
 	if r.source.active {
-		sent := min(r.source.flits, 3e9) // whose square fits
+		sent := min(r.source.flitsSent, 3e9) // whose square fits
 		c.Observe(m.sent, sent)
 		c.Observe(m.sentSquared, sent*sent)
 	}

@@ -24,12 +24,12 @@ import (
 	"github.com/tramsim/tram/sim"
 )
 
-// watch is a station's part in the search.
+// watch is a router's part in the search.
 type watch struct {
-	marks    []mark
-	booked   bool // a patrol
-	haltedAt sim.Time
-	culprit  uint16 // the lane whose probe came back, plus one
+	marks        []mark
+	patrolBooked bool
+	haltedAt     sim.Time
+	culprit      uint16 // the lane whose probe came back, plus one
 }
 
 // A laneID names an input lane anywhere in the network.
@@ -39,6 +39,7 @@ func idOfLane(router sim.ID, lane uint16) laneID { return laneID(router)<<16 | l
 func (l laneID) router() sim.ID                  { return sim.ID(l >> 16) }
 func (l laneID) lane() uint16                    { return uint16(l) }
 
+// A probe asks whether the lanes that its origin waits for can ever move.
 type probe struct {
 	origin      laneID
 	since, sent sim.Time // when the origin last moved, and when it sent this
@@ -50,11 +51,11 @@ func (p probe) isOlder(o probe) bool {
 
 // message addresses the probe from a lane of the sender to one of the receiver.
 func (p probe) message(from, to uint16) Message {
-	return Message{Packet{uint64(p.origin), uint64(p.since)}, uint64(p.sent), signal(to, from).wire}
+	return Message{packet{uint64(p.origin), uint64(p.since)}, uint64(p.sent), signal(to, from).burst}
 }
 
 func probeOf(m Message) probe {
-	return probe{laneID(m.packet.origin), sim.Time(m.packet.body), sim.Time(m.trip)}
+	return probe{laneID(m.packet.origin), sim.Time(m.packet.label), sim.Time(m.trip)}
 }
 
 // A mark is the latest probe from some origin that a lane has passed on.
@@ -65,40 +66,46 @@ type mark struct {
 	lane    uint16
 }
 
-// wait is what a stuck lane emits when the run has ended.
-type wait struct {
+// A waitNote is what a stuck lane emits when the run has ended.
+type waitNote struct {
 	lane   uint16
 	first  laneID // of those that it waits for
 	origin bool   // its probe came back
 	at     sim.Time
 }
 
+const (
+	leastPatience      = 64  // cycles that a lane stands still before it sends a probe
+	patrolsOfDeference = 256 // after which its probes give way to no other
+)
+
+// watchman is what all routers share for the search.
 type watchman struct {
 	*lab
 	settle   sim.Time // the longest that a credit can take
 	patience sim.Time // between patrols
-	out      sim.Output[wait]
-	waits    map[laneID]wait // in the monitor, between the end of a run and its ending
+	out      sim.Output[waitNote]
+	waits    map[laneID]waitNote // in the monitor, between the end of a run and its ending
 }
 
 func newWatchman(n *lab, ledger *sim.Ledger) *watchman {
-	w := &watchman{lab: n, settle: sim.Time(n.traffic.longest) + n.link, waits: map[laneID]wait{}}
-	w.patience = max(64, 2*w.settle)
-	w.out = sim.NewOutput(ledger, func(_ sim.Time, from sim.ID, record wait) error {
+	w := &watchman{lab: n, settle: sim.Time(n.traffic.longest) + n.link, waits: map[laneID]waitNote{}}
+	w.patience = max(leastPatience, 2*w.settle)
+	w.out = sim.NewOutput(ledger, func(_ sim.Time, from sim.ID, record waitNote) error {
 		w.waits[idOfLane(from, record.lane)] = record
 		return nil
 	})
 	return w
 }
 
-func (w *watchman) bookPatrol(c *labContext, r *Station) {
-	if !r.watch.booked {
-		r.watch.booked = true
+func (w *watchman) bookPatrol(c *labContext, r *Router) {
+	if !r.watch.patrolBooked {
+		r.watch.patrolBooked = true
 		c.SendPriority(c.Self(), w.patience, w.kind(patrolKind), Message{})
 	}
 }
 
-func (w *watchman) handle(c *labContext, r *Station, m Message) {
+func (w *watchman) handle(c *labContext, r *Router, m Message) {
 	switch c.Priority() {
 	case w.kind(patrolKind):
 		w.patrol(c, r)
@@ -113,25 +120,26 @@ func (w *watchman) handle(c *labContext, r *Station, m Message) {
 
 // patrol sends a probe from each lane whose wait has doubled since its last. So
 // however large a deadlock, some probe has the time to go round it.
-func (w *watchman) patrol(c *labContext, r *Station) {
+func (w *watchman) patrol(c *labContext, r *Router) {
 	r.watch.marks = slices.DeleteFunc(r.watch.marks, func(k mark) bool { return !w.stoodStill(&r.lanes[k.lane], k.probe) })
 	for in := r.line; in != noLane; in = r.lanes[in].next {
-		if l := &r.lanes[in]; in != r.injection() && (c.Now()-l.since)>>l.probes >= w.patience {
+		if l := &r.lanes[in]; in != r.injection() && (c.Now()-l.movedAt)>>l.probes >= w.patience {
 			l.probes++
 			self := idOfLane(c.Self(), in)
-			w.visit(c, r, in, probe{self, l.since, c.Now()}, self)
+			w.visit(c, r, in, probe{self, l.movedAt, c.Now()}, self)
 		}
 	}
-	if r.watch.booked = false; r.line != noLane {
+	r.watch.patrolBooked = false
+	if r.line != noLane {
 		w.bookPatrol(c, r)
 	}
 }
 
-func (w *watchman) stoodStill(l *lane, p probe) bool { return l.inLine && l.since < p.sent-w.settle }
+func (w *watchman) stoodStill(l *lane, p probe) bool { return l.inLine && l.movedAt < p.sent-w.settle }
 
-func (w *watchman) visit(c *labContext, r *Station, in uint16, p probe, parent laneID) {
+func (w *watchman) visit(c *labContext, r *Router, in uint16, p probe, parent laneID) {
 	l := &r.lanes[in]
-	if !w.stoodStill(l, p) || (probe{origin: idOfLane(c.Self(), in), since: l.since}).isOlder(p) {
+	if !w.stoodStill(l, p) || (probe{origin: idOfLane(c.Self(), in), since: l.movedAt}).isOlder(p) {
 		return
 	}
 	if i := r.watch.find(in, p); i >= 0 {
@@ -163,7 +171,7 @@ func (w *watchman) visit(c *labContext, r *Station, in uint16, p probe, parent l
 // none, in case the other comes from a lane that is starved, not deadlocked.
 func (w *watchman) yields(p, to probe) bool {
 	waited := p.sent - p.since
-	return to.isOlder(p) && to.sent >= p.sent-waited/2 && waited < 256*w.patience
+	return to.isOlder(p) && to.sent >= p.sent-waited/2 && waited < patrolsOfDeference*w.patience
 }
 
 func (w *watch) find(lane uint16, p probe) int {
@@ -172,7 +180,7 @@ func (w *watch) find(lane uint16, p probe) int {
 
 // awaited lists the lanes that one in the line waits for, or none if it is not stuck.
 // An output lane that is taken but has credits will soon be used, and so is no cause.
-func (w *watchman) awaited(c *labContext, r *Station, in uint16) (all []laneID) {
+func (w *watchman) awaited(c *labContext, r *Router, in uint16) (all []laneID) {
 	l := &r.lanes[in]
 	m := &r.first(l).message
 	var options []option
@@ -200,13 +208,14 @@ func (w *watchman) echo(c *labContext, p probe, to laneID) {
 	c.SendPriority(to.router(), w.link, w.kind(echoKind), p.message(0, to.lane()))
 }
 
-func (w *watchman) echoed(c *labContext, r *Station, in uint16, p probe) {
+func (w *watchman) echoed(c *labContext, r *Router, in uint16, p probe) {
 	i := r.watch.find(in, p)
 	if i < 0 || r.watch.marks[i].probe != p {
 		return
 	}
 	k := &r.watch.marks[i]
-	switch k.pending--; {
+	k.pending--
+	switch {
 	case k.pending != 0:
 	case p.origin != idOfLane(c.Self(), in):
 		w.echo(c, p, k.parent)
@@ -217,7 +226,7 @@ func (w *watchman) echoed(c *labContext, r *Station, in uint16, p probe) {
 	}
 }
 
-func (w *watchman) halt(c *labContext, r *Station) {
+func (w *watchman) halt(c *labContext, r *Router) {
 	r.halted, r.watch.haltedAt = true, c.Now()
 	for _, p := range r.ports {
 		if p.to >= 0 {
@@ -228,10 +237,10 @@ func (w *watchman) halt(c *labContext, r *Station) {
 
 // testify tells the monitor what each stuck lane waits for. A router that the halt
 // has not reached by the end of the run may be part of the deadlock too.
-func (w *watchman) testify(c *labContext, r *Station) {
+func (w *watchman) testify(c *labContext, r *Router) {
 	for in := r.line; in != noLane; in = r.lanes[in].next {
 		if awaited := w.awaited(c, r, in); len(awaited) > 0 {
-			sim.Emit(c, w.out, wait{in, awaited[0], r.watch.culprit == in+1, r.watch.haltedAt})
+			sim.Emit(c, w.out, waitNote{in, awaited[0], r.watch.culprit == in+1, r.watch.haltedAt})
 		}
 	}
 }
@@ -265,10 +274,10 @@ func (w *watchman) laneName(id laneID) string {
 	if w.grid {
 		name = w.portName(id.router(), port)
 	} else {
-		name = "from " + w.name(sim.ID(w.adjacent[id.router()][port]))
+		name = "from " + w.Name(sim.ID(w.adjacent[id.router()][port]))
 	}
 	if w.vcs > 1 {
 		name += fmt.Sprint(" vc", id.lane()%w.vcs)
 	}
-	return fmt.Sprintf("%s[%s]", w.name(id.router()), name)
+	return fmt.Sprintf("%s[%s]", w.Name(id.router()), name)
 }

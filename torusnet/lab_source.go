@@ -1,6 +1,6 @@
 package torusnet
 
-// This file is a station's traffic source and injection queue.
+// This file is a router's traffic source and injection queue.
 
 import (
 	"math/bits"
@@ -19,24 +19,24 @@ type source struct {
 	idleAt      sim.Time
 	busy        bool // a packet is in the injection lane, or has its turn booked
 
-	active bool  // it has created a packet since the warm-up
-	flits  int64 // injected since then
+	active    bool  // it has created a packet since the warm-up
+	flitsSent int64 // injected since then
 }
 
-func (n *lab) bookPackets(c *labContext, r *Station) {
+func (n *lab) bookPackets(c *labContext, r *Router) {
 	if at := r.source.front.at; at < sim.Never {
 		c.SendPriority(c.Self(), at-c.Now(), n.kind(generateKind), Message{})
 	}
 }
 
 // generate creates the packets of this cycle.
-func (n *lab) generate(c *labContext, r *Station) {
+func (n *lab) generate(c *labContext, r *Router) {
 	s := &r.source
 	for s.front.at == c.Now() {
 		if s.behind == 0 {
 			s.back = s.front
 		}
-		p, id := n.traffic.next(&s.front, n.fabric, c.Self())
+		p, id := n.traffic.next(&s.front, n.Topology, c.Self())
 		if n.injectQueue > 0 && s.gauge.level == n.injectQueue {
 			n.noteCreated(c, r, p, id, rejected)
 			continue
@@ -45,7 +45,8 @@ func (n *lab) generate(c *labContext, r *Station) {
 		if !s.busy && s.idleAt <= c.Now() {
 			n.offer(c, r, p)
 		} else {
-			if s.behind++; n.injectQueue > 0 {
+			s.behind++
+			if n.injectQueue > 0 {
 				r.push(&s.queue, Message{packet: p}, 0)
 			}
 			n.bookOffer(c, r)
@@ -55,7 +56,7 @@ func (n *lab) generate(c *labContext, r *Station) {
 	n.bookPackets(c, r)
 }
 
-func (n *lab) bookOffer(c *labContext, r *Station) {
+func (n *lab) bookOffer(c *labContext, r *Router) {
 	if s := &r.source; !s.busy && s.behind > 0 {
 		s.busy = true
 		c.SendPriority(c.Self(), s.idleAt-c.Now(), n.kind(offerKind), Message{})
@@ -63,17 +64,18 @@ func (n *lab) bookOffer(c *labContext, r *Station) {
 }
 
 // dequeue takes the first of the packets that are behind.
-func (n *lab) dequeue(c *labContext, r *Station) Packet {
+func (n *lab) dequeue(c *labContext, r *Router) packet {
 	s := &r.source
-	if s.behind--; n.injectQueue > 0 {
+	s.behind--
+	if n.injectQueue > 0 {
 		return r.pop(&s.queue).packet
 	}
-	p, _ := n.traffic.next(&s.back, n.fabric, c.Self())
+	p, _ := n.traffic.next(&s.back, n.Topology, c.Self())
 	return p
 }
 
 // offer puts a packet in the injection lane.
-func (n *lab) offer(c *labContext, r *Station, p Packet) {
+func (n *lab) offer(c *labContext, r *Router, p packet) {
 	via := r.place
 	if n.valiant && p.goal() != r.place {
 		// The generator began as a copy of this stream. The odd factor brings up other bits.
@@ -82,29 +84,29 @@ func (n *lab) offer(c *labContext, r *Station, p Packet) {
 	}
 	m := Message{packet: p, trip: uint64(via) << 32}
 	if via == r.place {
-		m.wire = secondLegFlag
+		m.burst = secondLegFlag
 	}
 	r.source.busy = true
 	r.push(&r.lanes[r.injection()].buffer, m, uint16(p.flits()))
 	n.present(c, r, r.injection())
 }
 
-// granted notes that a header has been given its output lane.
-func (n *lab) granted(c *labContext, r *Station, in, out uint16, m *Message) {
+// noteGranted notes that a header has been given its output lane.
+func (n *lab) noteGranted(c *labContext, r *Router, in, out uint16, m *Message) {
 	if in == r.injection() {
-		m.trip |= uint64(uint32(c.Now()))
+		m.depart(c.Now())
 		r.source.gauge.add(-1, c.Now(), n.warmup)
 		if c.Now() >= n.warmup {
-			r.source.flits += int64(m.packet.flits())
+			r.source.flitsSent += int64(m.packet.flits())
 		}
 	}
 	if n.hopLog != nil {
-		n.noteHop(c, r, *m, grantedStep, out)
+		n.noteHop(c, r, *m, granted, out)
 	}
 }
 
 // injected frees the injection lane, whose last flits take some cycles to leave.
-func (n *lab) injected(c *labContext, r *Station, cycles sim.Time) {
+func (n *lab) injected(c *labContext, r *Router, cycles sim.Time) {
 	r.source.idleAt, r.source.busy = c.Now()+cycles, false
 	n.bookOffer(c, r)
 }

@@ -2,26 +2,26 @@ package torusnet
 
 import "github.com/tramsim/tram/sim"
 
-// Router is the state of one router. With the 32 bytes that the kernel keeps in
-// front of it, it fills two cache lines, and a hop that meets no contention
-// touches only the first.
-type Router struct {
+// FastRouter is the state of one router of [NewFast]'s model. It is opaque.
+type FastRouter struct {
+	// With the 32 bytes that the kernel keeps in front of it, the state fills two
+	// cache lines, and a hop that meets no contention touches only the first.
 	outputs     [inlinePorts]queue
 	place       place
 	waiters     uint16 // the length of waiting
 	transitMax  uint16
 	transitArea int64 // the sum over cycles of occupied buffers, less now for each still occupied
 
-	cells       []cell // every packet that is stored here
-	free        uint16 // the first spare cell, plus one
-	source      queue  // the injection queue
-	serial      uint16
-	sourceArea  int64
-	idleAt      sim.Time // when the injection port is free
-	phase       float64  // the fraction of a cycle on the traffic generator's clock
-	waiting     queue    // headers that have been refused, longest waiting first
-	sourceMax   uint16
-	sourceTaken bool // the head of the injection queue is waiting, or has its turn booked
+	cells      []cell   // every packet that is stored here
+	spare      uint16   // the first spare cell, plus one
+	source     queue    // the injection queue
+	serial     uint16   // of the next packet
+	sourceArea int64    // as transitArea
+	idleAt     sim.Time // when the injection port is free
+	phase      float64  // the fraction of a cycle on the traffic generator's clock
+	waiting    queue    // headers that have been refused, longest waiting first
+	sourceMax  uint16
+	sourceBusy bool // the head of the injection queue is waiting, or has its turn booked
 }
 
 // inlinePorts covers two dimensions. The queues of further ports are kept in the
@@ -33,13 +33,13 @@ const inlinePorts = 4
 type queue struct{ count, last uint16 }
 
 type cell struct {
-	packet  Packet
+	packet  packet
 	next    uint16
 	in, out uint8 // of a waiting header
-	output  queue
+	output  queue // see inlinePorts
 }
 
-func (r *Router) output(port uint8) *queue {
+func (r *FastRouter) output(port uint8) *queue {
 	if port < inlinePorts {
 		return &r.outputs[port]
 	}
@@ -47,18 +47,18 @@ func (r *Router) output(port uint8) *queue {
 }
 
 // store puts a packet in a spare cell. It may move the cells, and so the queues in them.
-func (r *Router) store(p Packet) uint16 {
-	if r.free == 0 {
+func (r *FastRouter) store(p packet) uint16 {
+	if r.spare == 0 {
 		r.cells = append(r.cells, cell{})
-		r.free = uint16(len(r.cells))
+		r.spare = uint16(len(r.cells))
 	}
-	i := r.free - 1
-	r.free, r.cells[i].packet = r.cells[i].next, p
+	i := r.spare - 1
+	r.spare, r.cells[i].packet = r.cells[i].next, p
 	return i
 }
 
 // hold keeps a header that has been refused.
-func (r *Router) hold(p Packet, in, out uint8) {
+func (r *FastRouter) hold(p packet, in, out uint8) {
 	i := r.store(p)
 	r.cells[i].in, r.cells[i].out = in, out
 	r.link(&r.waiting, i, r.waiters == 0)
@@ -66,7 +66,7 @@ func (r *Router) hold(p Packet, in, out uint8) {
 }
 
 // link adds a cell at the tail of a ring.
-func (r *Router) link(q *queue, i uint16, empty bool) {
+func (r *FastRouter) link(q *queue, i uint16, empty bool) {
 	last := q.last
 	if empty {
 		last = i
@@ -77,7 +77,7 @@ func (r *Router) link(q *queue, i uint16, empty bool) {
 }
 
 // unlink removes the cell after another from a ring, and returns its packet.
-func (r *Router) unlink(q *queue, after uint16) Packet {
+func (r *FastRouter) unlink(q *queue, after uint16) packet {
 	before := &r.cells[after]
 	i, last := before.next, q.last
 	c := &r.cells[i]
@@ -85,15 +85,15 @@ func (r *Router) unlink(q *queue, after uint16) Packet {
 		last = after
 	}
 	before.next, q.last = c.next, last
-	c.next, r.free = r.free, i+1
+	c.next, r.spare = r.spare, i+1
 	return c.packet
 }
 
 // head is the first packet of a ring that is not empty.
-func (r *Router) head(q queue) Packet { return r.cells[r.cells[q.last].next].packet }
+func (r *FastRouter) head(q queue) packet { return r.cells[r.cells[q.last].next].packet }
 
 // each visits the n cells of a ring in order.
-func (r *Router) each(q queue, n int, visit func(*cell)) {
+func (r *FastRouter) each(q queue, n int, visit func(*cell)) {
 	for i := q.last; n > 0; n-- {
 		i = r.cells[i].next
 		visit(&r.cells[i])
