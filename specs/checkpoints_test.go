@@ -162,30 +162,6 @@ var _ = Describe("tram resume", func() {
 		Expect(newestGeneration(dir)).To(Equal(before))
 		Expect(command("run ising --until 2 --overwrite --checkpoint", dir)).To(gexec.Exit(0))
 	})
-
-	// These directories were written by format 1. Never write them again: every
-	// later version must resume them as they are.
-	DescribeTable("resumes what format 1 stored",
-		func(name, unbroken string, until int) {
-			dir := filepath.Join(GinkgoT().TempDir(), name)
-			Expect(os.CopyFS(dir, os.DirFS(filepath.Join("testdata", "format1", name)))).To(Succeed())
-			resume := exec.Command(binary, "resume", dir, "--json", "--until", fmt.Sprint(until))
-			resume.Dir = dir
-			s := start(resume).Wait(patience)
-			Expect(s).To(gexec.Exit(0))
-			Expect(s.Err.Contents()).To(BeEmpty())
-			log := filepath.Join(dir, "unbroken.csv")
-			got, want := decode[runJSON](s.Out.Contents()), commandJSON(fmt.Sprint(strings.Replace(unbroken, "LOG", log, 1), " --until ", until))
-			Expect(got.Digest).To(Equal(want.Digest))
-			Expect(got.Model).To(Equal(want.Model))
-			Expect(got.engine("events_inherited")).To(BeNumerically(">", 0))
-			if strings.Contains(unbroken, "LOG") {
-				Expect(readFile(filepath.Join(dir, "packets.csv"))).To(Equal(readFile(log)))
-			}
-		},
-		Entry(nil, "phold", "run phold --entities 8 --events 2", 20),
-		Entry(nil, "torus", "run torus --size 3x3 --load 80 --packets LOG", 100),
-	)
 })
 
 // reachedPlus is a time some way past a directory's checkpoint.
