@@ -1,6 +1,7 @@
 package mapping_test
 
 import (
+	"bytes"
 	"os"
 	"path/filepath"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/mapping"
 )
 
@@ -27,6 +29,15 @@ var _ = Describe("mapping files", func() {
 			Expect(mapping.Write(&out, p, lps)).To(Succeed())
 			Expect(mapping.Place(saved(out.String()), p)).To(Equal(lps))
 		}
+	})
+
+	It("reads a file that the first release saved, and would save it the same", func() {
+		const path = "testdata/format-1.csv"
+		p, want := grid(nodes, 2, 5), []int32{1, 2, 0, 3, 2}
+		Expect(mapping.Place(path, p)).To(Equal(want))
+		var out bytes.Buffer
+		Expect(mapping.Write(&out, p, want)).To(Succeed())
+		Expect(textfile.Read(path)).To(Equal(out.Bytes()))
 	})
 
 	It("takes nodes by name or number, and shares out entities without an LP", func() {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"gonum.org/v1/gonum/graph/formats/dot"
 	"gonum.org/v1/gonum/graph/formats/dot/ast"
@@ -57,28 +58,30 @@ func readDOT(d *draft, text []byte) error {
 }
 
 // prepareDOT blanks out comments, keeping line numbers, and refuses what the
-// parser would take wrongly or without bound: deep nesting, endless chains, and
+// parser would take wrongly or without bound: deep nesting, endless lists, and
 // an unquoted 1a, which Graphviz splits into the two names 1 and a.
 func prepareDOT(text []byte) (string, error) {
-	out := append(slices.Clone(text), '\n')
-	line, depth, edges := 1, 0, 0
+	out := slices.Concat(text, []byte("\n"))
+	line, depth, items := 1, 0, 0
 	for i := 0; i < len(out); {
 		rest := out[i:]
 		size, blank := dotLexeme(rest)
+		if !blank && (inDOTWord(rest[0]) || strings.IndexByte(`"<{[`, rest[0]) >= 0) {
+			items++
+		}
 		switch {
+		case items > limits.Items:
+			return "", atLine(line, limits.ErrItems)
 		case size == 0:
 			return "", errorAt(line, "a string or comment is not closed")
 		case rest[0] == '{':
-			if depth++; depth > limits.Nesting {
+			depth++
+			if depth > limits.Nesting {
 				return "", atLine(line, limits.ErrNesting)
 			}
 		case rest[0] == '}':
 			depth--
-		case rest[0] == '-':
-			if edges++; edges > 4*limits.Links {
-				return "", atLine(line, checkSize(1, edges))
-			}
-		case rest[0]-'0' <= 9 && len(bytes.Trim(rest[:size], "0123456789.")) > 0:
+		case isDigit(rest[0]) && len(bytes.Trim(rest[:size], "0123456789.")) > 0:
 			return "", errorAt(line, "%.40q starts with a digit, so it needs quotes", rest[:size])
 		}
 		for j, c := range rest[:size] {
@@ -93,10 +96,15 @@ func prepareDOT(text []byte) (string, error) {
 	return string(out), nil
 }
 
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func inDOTWord(c byte) bool {
+	return c >= utf8.RuneSelf || c == '_' || c == '.' || isDigit(c) || 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z'
+}
+
 // dotLexeme measures the string, comment, word or single byte that starts
 // text, which ends in a newline. The size is 0 if it is not closed.
 func dotLexeme(text []byte) (size int, comment bool) {
-	inWord := func(c byte) bool { return c >= 0x80 || c == '_' || c == '.' || c-'0' <= 9 || c|0x20-'a' < 26 }
 	switch {
 	case text[0] == '#', bytes.HasPrefix(text, []byte("//")):
 		return bytes.IndexByte(text, '\n'), true
@@ -128,7 +136,7 @@ func dotLexeme(text []byte) (size int, comment bool) {
 		}
 		return 0, false
 	}
-	for inWord(text[size]) {
+	for inDOTWord(text[size]) {
 		size++
 	}
 	return max(size, 1), false

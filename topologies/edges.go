@@ -136,8 +136,9 @@ func readEdgeLines(d *draft, text []byte) error {
 		if match[3] != "" && match[3] != "{}" {
 			d.note("edge weights are left out")
 		}
-		edges = append(edges, edgeLine{number, unquoteEdge(match[1]), unquoteEdge(match[2])})
-		if err := checkSize(1, len(edges)/2); err != nil {
+		e := edgeLine{number, unquoteEdge(match[1]), unquoteEdge(match[2])}
+		edges = append(edges, e)
+		if err := cmp.Or(addEdge(d, e.a, e.b, Link{}), checkSize(1, len(edges)/2)); err != nil {
 			return atLine(number, err)
 		}
 	}
@@ -146,11 +147,6 @@ func readEdgeLines(d *draft, text []byte) error {
 	}
 	if len(edges) > 1 && isApart(edges[0], edges[1:]) {
 		d.note(fmt.Sprintf("line %d is read as a link, though no other line names its nodes; if it is a heading, start it with #", edges[0].line))
-	}
-	for _, e := range edges {
-		if err := addEdge(d, e.a, e.b, Link{}); err != nil {
-			return atLine(e.line, err)
-		}
 	}
 	return nil
 }

@@ -117,7 +117,7 @@ func (g *Graph) Notes() []string { return slices.Clone(g.orEmpty().notes) }
 
 // Write writes the graph in one of the [Formats]. It returns what the format
 // could not hold, such as "hosts". If that is nothing, reading the output gives
-// the same nodes, links and explicit routes.
+// the same nodes, links and explicit routes, unless it is over the limits on a file.
 func (g *Graph) Write(w io.Writer, format string) (dropped []string, err error) {
 	f, ok := findFormat(format)
 	if !ok {

@@ -9,6 +9,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/tramsim/tram/internal/limits"
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/topologies"
 )
@@ -168,6 +169,22 @@ var _ = Describe("topology files", func() {
 		Entry(nil, "csv", "source,target\n0,n/a\n", `2: "n/a" marks a missing value`),
 		Entry(nil, "csv", "source,target,dealy\n0,1,1ms\n", `1: unknown column "dealy"`),
 	)
+
+	It("counts a file's items before its parser takes memory for each", func() {
+		Expect(topologies.Decode("g.yaml", []byte("nodes: ["+strings.Repeat("a,", limits.Items)))).Error().To(MatchError(limits.ErrItems))
+		Expect(topologies.Decode("g.dot", []byte("graph {"+strings.Repeat("a;", limits.Items)))).Error().To(MatchError(limits.ErrItems))
+	})
+
+	It("reads a file that the first release saved, and would save it the same", func() {
+		const path = "testdata/format-1.yaml"
+		g := parse(path)
+		Expect(describe(g)).To(Equal(`Zürich west-1@me@big.example.org*2.5 =1+1 "b" no 7 1.0 alone | ` +
+			`Zürich-west-1 Zürich-=1+1 "b"/1.4ms/10Mbit west-1-=1+1 "b"/20µs =1+1 "b"-no/1.5Gbit no-7 7-1.0/1m30s`))
+		Expect(g.Route(0, 2)).To(Equal([]int{0, 1, 2}))
+		var out bytes.Buffer
+		Expect(g.Write(&out, "yaml")).To(BeEmpty())
+		Expect(textfile.Read(path)).To(Equal(out.Bytes()))
+	})
 
 	It("ships examples that are machines", func() {
 		var paths []string

@@ -20,3 +20,10 @@ const (
 
 // ErrNesting refuses a file that is nested more deeply.
 var ErrNesting = fmt.Errorf("nested deeper than the limit of %d levels", Nesting)
+
+// Items bounds the names, values and lists in a YAML or DOT file. Their parsers take
+// some 200 bytes for each before we see any, so they are counted first.
+const Items = 5_000_000
+
+// ErrItems refuses a file that has more.
+var ErrItems = fmt.Errorf("more than the limit of %d names, values and lists", Items)

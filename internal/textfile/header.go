@@ -28,11 +28,14 @@ func (t *table) findHeader(required int) ([]byte, error) {
 	wanted := strings.Join(t.names[:required], ",")
 	// If there is no header, the line that comes closest makes the best message.
 	closest, closestLine, mostFound := errors.New("the file is empty; it needs the header "+wanted), 0, -1
-	dataLine := 0
+	dataLine := 0 // the first that holds only numbers
 	for titles := 0; len(t.rest) > 0 && titles <= maxTitle; {
 		line, err := t.nextLine()
 		if err != nil {
 			return nil, err
+		}
+		if len(trim(line)) == 0 {
+			continue
 		}
 		comment := isComment(line)
 		if !comment {

@@ -20,6 +20,9 @@ import (
 // they make the document only a few times as large as its text.
 func Parse(text []byte, kind string) (root *yaml.Node, line int, err error) {
 	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" ")) // as pasted from a web page
+	if countItems(text) > limits.Items {
+		return nil, 0, limits.ErrItems
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	for {
 		var doc yaml.Node
@@ -40,6 +43,14 @@ func Parse(text []byte, kind string) (root *yaml.Node, line int, err error) {
 			}
 		}
 	}
+}
+
+// countItems goes by the marks that begin or part them, wherever those stand.
+func countItems(text []byte) (n int) {
+	for _, mark := range []string{",", ":", "?", "[", "{", "- ", "-\n"} {
+		n += bytes.Count(text, []byte(mark))
+	}
+	return n
 }
 
 // spareBytes is what aliases may add to a document, besides three times its text.
