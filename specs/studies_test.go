@@ -23,10 +23,16 @@ func studyFile(dir, name string) string {
 	return string(text)
 }
 
-func studyColumn(dir, file, name string) (cells []string) {
+func studyRows(dir, file string) [][]string {
 	GinkgoHelper()
 	rows, err := csv.NewReader(strings.NewReader(studyFile(dir, file))).ReadAll()
 	Expect(err).NotTo(HaveOccurred())
+	return rows
+}
+
+func studyColumn(dir, file, name string) (cells []string) {
+	GinkgoHelper()
+	rows := studyRows(dir, file)
 	Expect(rows[0]).To(ContainElement(name))
 	for i, header := range rows[0] {
 		for _, row := range rows[1:] {

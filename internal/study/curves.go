@@ -18,12 +18,13 @@ type Curves struct {
 	marks  []mark // one for each row
 	layout layout
 	knees  []*knee
+	probes []*sample // the points between the grid's that closed in on the knees
 }
 
-func newCurves(s *Sweep) *Curves {
-	c := &Curves{Sweep: s}
-	for i, p := range s.points {
-		c.rows, c.marks = append(c.rows, s.newSample(p)), append(c.marks, mark{Point: p, index: i})
+func newCurves(s *Sweep, rows []*sample) *Curves {
+	c := &Curves{Sweep: s, rows: rows}
+	for i, row := range rows {
+		c.marks = append(c.marks, mark{Point: row.Point, index: i})
 	}
 	x := s.x
 	if i := slices.IndexFunc(s.varying, func(flag string) bool { return slices.Contains(loadFlags, flag) }); x == "" && i >= 0 {

@@ -11,15 +11,29 @@ import (
 )
 
 func (c *Curves) page() page.Page {
+	// Without the probes, a line would cut the corner at which a curve saturates.
+	probed := slices.DeleteFunc(slices.Clone(c.probes), func(s *sample) bool { return len(s.measured()) == 0 })
+	curves := newCurves(c.Sweep, slices.Concat(c.rows, probed)).charts(c.knees != nil && isNetwork(c.names()))
+	fixed := c.rows[0].without(append(slices.Clone(c.varying), warmupFlag)...)
+	p := page.Page{
+		Title: c.model.Program + " sweep " + c.model.Name, Intro: []string{fixed.String(), c.method()}, Warnings: c.warnings(),
+		Sections: []page.Section{curves, {Title: "Saturation", Table: c.kneeTable()}, {Title: "Points", Table: c.table()}},
+	}
+	if len(c.layout.charts) > mostCharts {
+		p.Warnings = append(p.Warnings, tooManyCharts(c.layout))
+	}
+	return p
+}
+
+func (c *Curves) charts(againstThroughput bool) page.Section {
 	l, plotted := c.layout, c.plotted()
-	againstThroughput := c.knees != nil && isNetwork(c.names())
 	curves := page.Section{Title: "Curves"}
 	for i, chart := range l.drawn() {
 		for _, name := range plotted {
 			if len(l.at) < 2 || name == "offered" && c.figures == nil {
 				continue
 			}
-			lines := plot.Lines{Title: titled(name, chart.name), X: l.axis, Y: plot.Axis{Label: name}, Series: l.series(chart, c.plotPoint(name))}
+			lines := plot.Lines{Title: titled(name, chart.name), X: l.axis, Y: plot.Axis{Label: name, Zero: name == acceptedFigure}, Series: l.series(chart, c.plotPoint(name))}
 			if strings.HasPrefix(name, "latency") {
 				lines.Y.Zero, lines.Y.Max = true, c.ceiling(chart, name)
 			}
@@ -32,15 +46,7 @@ func (c *Curves) page() page.Page {
 	if slices.ContainsFunc(c.rows, (*sample).saturated) {
 		curves.Text = "Latency can grow without bound past saturation, so its axis is cut off at three times the highest unsaturated value."
 	}
-	fixed := c.rows[0].without(append(slices.Clone(c.varying), warmupFlag)...)
-	p := page.Page{
-		Title: c.model.Program + " sweep " + c.model.Name, Intro: []string{fixed.String(), c.method()}, Warnings: c.warnings(),
-		Sections: []page.Section{curves, {Title: "Saturation", Table: c.kneeTable()}, {Title: "Points", Table: c.table()}},
-	}
-	if len(l.charts) > mostCharts {
-		p.Warnings = append(p.Warnings, tooManyCharts(l))
-	}
-	return p
+	return curves
 }
 
 func (c *Curves) plotPoint(name string) func(mark) plot.Point {

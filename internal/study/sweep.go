@@ -140,7 +140,11 @@ type Pool func(ctx context.Context, runs []Point, done func(i int, r Record) err
 // Run makes the runs that the folder lacks, and then closes in on each curve's
 // saturation point. If it is stopped, it returns the cause with the results so far.
 func (s *Sweep) Run(ctx context.Context, pool Pool, folder *Folder, log io.Writer) (*Curves, error) {
-	c := newCurves(s)
+	var rows []*sample
+	for _, p := range s.points {
+		rows = append(rows, s.newSample(p))
+	}
+	c := newCurves(s, rows)
 	_, _ = fmt.Fprintf(log, "%s, %s each\n", report.Plural(len(s.points), "point"), report.Plural(len(s.seeds), "seed"))
 	if err := s.measure(ctx, pool, folder, log, c.rows); err != nil {
 		return c, err
@@ -164,6 +168,7 @@ func (s *Sweep) Run(ctx context.Context, pool Pool, folder *Folder, log io.Write
 		for i, k := range open {
 			k.narrow(middles[i])
 		}
+		c.probes = append(c.probes, middles...)
 	}
 	return c, nil
 }

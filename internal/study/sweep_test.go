@@ -70,6 +70,14 @@ var _ = Describe("a sweep", func() {
 			MatchRegexp(`size 5 +already at load 16`), MatchRegexp(`size 37 +between load 36 and 38 +36 +37`), MatchRegexp(`size 200 +not reached by load 64`)))
 	})
 
+	It("draws the points that closed in on saturation, too", func(ctx context.Context) {
+		paths := func(size string) int {
+			dir, _ := saved(sweep(ctx, "load=16:64:16 size="+size))
+			return strings.Count(content(dir, "accepted.svg"), "fill:#0072B2")
+		}
+		Expect(paths("37") - paths("200")).To(Equal(3))
+	})
+
 	It("tells a deadlock from saturation, and does not average its figures", func(ctx context.Context) {
 		_, csv := saved(sweep(ctx, "size=50 load=10,60,90"))
 		Expect(csv["status"]).To(Equal([]string{"ok", "saturated", "deadlock"}))

@@ -35,7 +35,7 @@ func (t *Timings) layout(keep func(*row) bool) layout {
 type gauge struct {
 	title, unit string
 	of          metric
-	needs       string // a figure of the engine; a point in which it is 0 is left out
+	needs       string // a figure of the engine; a point in which it is 0 is left out, and so is a chart of zeros
 	overSeq     bool   // it is 1 for seq, which is drawn for reference
 }
 
@@ -50,8 +50,9 @@ func (g gauge) read(r *row) plot.Point {
 // charts draws a gauge as curves, or as bars if there is nothing for curves to run along.
 func (t *Timings) charts(l layout, g gauge) (figures []page.Figure) {
 	value := func(m mark) plot.Point { return g.read(t.rows[m.index]) }
+	shows := func(m mark) bool { return finite(value(m).Y) && (g.needs == "" || value(m).High > 0) }
 	for i, chart := range l.drawn() {
-		if !slices.ContainsFunc(chart.marks, func(m mark) bool { return finite(value(m).Y) }) {
+		if !slices.ContainsFunc(chart.marks, shows) {
 			continue
 		}
 		// Far above all the rest, seq would flatten them.
