@@ -61,7 +61,7 @@ func (s *Simulation) openStore(o Options) (*checkpoint.Store, *snapshot.Snapshot
 	about := checkpoint.About{Model: c.Model, Seed: o.Seed, Layout: s.model.Layout, Label: c.Label}
 	if !c.Resume {
 		store, err := checkpoint.Create(c.Dir, about, c.Overwrite)
-		return store, &snapshot.Snapshot{Last: -1}, err
+		return store, snapshot.Start(), err
 	}
 	store, saved, err := checkpoint.Open(c.Dir, c.Label, o.notify)
 	if err != nil {

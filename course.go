@@ -43,7 +43,7 @@ type course struct {
 }
 
 func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) {
-	c := &course{s: s, options: o, latest: &snapshot.Snapshot{Last: -1}}
+	c := &course{s: s, options: o, latest: snapshot.Start()}
 	checked, err := s.prepareAny(o, job.Hooks{}) // before the directory is touched
 	if err != nil {
 		return nil, err

@@ -95,23 +95,46 @@ func (s *Simulation) launch(ctx context.Context, p *prepared) (*Result, error) {
 		OnReport: func(_ int, msg []byte) error { return p.monitor.Receive(msg) },
 	}
 	if launch.HasWorkers(config.Machine, config.Workers) {
-		if config.Input, err = msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.taps.WorkerProfile != nil}); err != nil {
+		if config.Input, err = p.orders(plan); err != nil {
 			return nil, err
 		}
 		config.OnReport = p.hearWorker
 	}
 	stats, err := node.Run(nodectx.WithStop(ctx, p.stop), config)
-	if blamed, ok := errors.AsType[*node.Error](err); ok && p.Machine.Len() == 1 {
-		err = blamed.Err // there is no other node to tell it from
-	}
 	if err != nil {
-		return nil, err
+		return nil, p.plainly(err)
 	}
 	result, err := p.monitor.Result()
 	if err != nil {
 		return nil, err
 	}
 	return newResult(p.Options, result, stats), nil
+}
+
+// plainly takes the node's name off an error where there is no other node to tell it from.
+func (p *prepared) plainly(err error) error {
+	if blamed, ok := errors.AsType[*node.Error](err); ok && p.Machine.Len() == 1 {
+		return blamed.Err
+	}
+	return err
+}
+
+// orders returns the input of the worker processes.
+func (p *prepared) orders(plan []byte) ([]byte, error) {
+	return msgpack.Marshal(orders{Recipe: p.Recipe, Plan: plan, Profile: p.taps.WorkerProfile != nil})
+}
+
+// hearWorker takes in a report from a worker process.
+func (p *prepared) hearWorker(_ int, msg []byte) error {
+	body, tag, err := untag(msg)
+	if err != nil {
+		return err
+	}
+	if tag == forProfiler && p.taps.WorkerProfile != nil {
+		p.taps.WorkerProfile(body)
+		return nil
+	}
+	return p.monitor.Receive(body)
 }
 
 func hostOf(ctx context.Context, n *node.Node) job.Host {

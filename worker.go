@@ -26,6 +26,13 @@ const (
 	forProfiler
 )
 
+func untag(report []byte) (body []byte, tag byte, err error) {
+	if len(report) == 0 {
+		return nil, 0, errors.New("an empty report")
+	}
+	return report[:len(report)-1], report[len(report)-1], nil
+}
+
 // ServeIfWorker returns at once in a process that a user started. In a worker
 // process it builds the model from Options.Recipe, serves as a node, and exits.
 // A program that sets Recipe calls it first thing in main, or in TestMain.
@@ -76,14 +83,31 @@ func work(n post, build func([]byte) (*Simulation, error), run func(s *Simulatio
 	return n.Report(append(profile.Bytes(), forProfiler))
 }
 
-func (p *prepared) hearWorker(_ int, msg []byte) error {
-	if len(msg) == 0 {
-		return errors.New("an empty report")
+// workLeases is the life of a worker.
+func (s *Simulation) workLeases(ctx context.Context, w *pool.Worker, plan []byte) error {
+	worker, err := s.engine.Hire(plan)
+	for answer := []byte(nil); err == nil; {
+		var lease []byte
+		if err = w.Report(append(answer, forEngine)); err == nil {
+			lease, err = w.Receive(ctx)
+		}
+		if len(lease) == 0 {
+			break
+		}
+		answer, err = worker.Do(ctx, lease)
 	}
-	body, tag := msg[:len(msg)-1], msg[len(msg)-1]
-	if tag == forProfiler && p.taps.WorkerProfile != nil {
-		p.taps.WorkerProfile(body)
-		return nil
+	return err
+}
+
+// Join makes this process a worker of a run under the Lease kernel, and returns nil
+// when that run ends. The run must be of this same executable, and have a Recipe, which
+// is given to build. ticket is the path of the run's [Tuning.Ticket]; if it is empty,
+// Join looks for a run in the default folder. If the run does not let it in, the error
+// is an *InputError.
+func Join(ctx context.Context, ticket string, build func(recipe []byte) (*Simulation, error)) error {
+	err := pool.Join(ctx, ticket, leaseWorker(build))
+	if errors.Is(err, pool.ErrTicket) {
+		return &InputError{err}
 	}
-	return p.monitor.Receive(body)
+	return err
 }

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/pack"
 )
@@ -23,7 +24,7 @@ func (r *Rand) Float64() float64 { return float64(int64(r.Uint64()>>11)) / (1 <<
 // IntN returns an integer uniform in [0, n). It panics unless n is positive.
 func (r *Rand) IntN(n int) int {
 	if n <= 0 {
-		panic(fmt.Sprintf("IntN(%d) has no number to choose from", n))
+		panic(blame.Misuse(fmt.Sprintf("IntN(%d) has no number to choose from", n)))
 	}
 	for {
 		// Lemire's method: the few products that would favour low results are drawn again.
@@ -43,7 +44,7 @@ func (r *Rand) Exp(mean float64) Time {
 	// The conversions forbid a fused multiply-add, which only some processors have.
 	ticks := float64(mean*r.ExpFloat64()) + 0.5
 	if !(mean >= 0 && ticks < float64(Never)) {
-		panic(fmt.Sprintf("Exp(%v) gives no delay that a Time can hold", mean))
+		panic(blame.Misuse(fmt.Sprintf("Exp(%v) gives no delay that a Time can hold", mean)))
 	}
 	return Time(ticks)
 }

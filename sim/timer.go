@@ -1,6 +1,9 @@
 package sim
 
-import "github.com/tramsim/tram/internal/host"
+import (
+	"github.com/tramsim/tram/internal/blame"
+	"github.com/tramsim/tram/internal/host"
+)
 
 // A Timer names an event that an entity has scheduled for itself. It can be kept
 // in the entity's state. The zero Timer names none.
@@ -32,7 +35,7 @@ func (c *Context[E]) Cancel(t *Timer) bool {
 		return false
 	}
 	if key.Sender() != int(c.Self()) {
-		panic("an entity can cancel only its own timers")
+		panic(blame.Misuse("it cancelled a timer that is not its own"))
 	}
 	if f.Phase != host.Init && !f.Event.Before(&key) {
 		return false

@@ -106,6 +106,12 @@ var _ = Describe("A checkpoint", func() {
 		}
 	})
 
+	It("lets a model end in its own word, whatever that is", func() {
+		model := metronome()
+		model.Ending = func(t *sim.Totals) sim.Ending { return sim.Ending{Name: "stopped", At: t.End()} }
+		Expect(mustRun(model, tram.Options{Until: 100, Checkpoints: tram.Checkpoints{Dir: GinkgoT().TempDir()}}).Ended).To(BeEquivalentTo("stopped"))
+	})
+
 	It("is refused to another model, seed or state layout, with the reason", func() {
 		c := tram.Checkpoints{Dir: GinkgoT().TempDir(), Model: "metronome"}
 		mustRun(metronome(), tram.Options{Until: 100, Checkpoints: c})

@@ -164,4 +164,10 @@ var _ = Describe("The command", func() {
 		trace := writeTemp("in.csv", "cycle,src,dst\n0,1,2\n")
 		expectRefusal(command("run torus --trace", trace, "--packets", trace), "would overwrite the input")
 	})
+
+	It("will not write an output over the mapping, or two to one file", func() {
+		path := writeTemp("placed.csv", "entity,node\n0,0\n1,0\n")
+		expectRefusal(command("run phold --entities 2 --mapping", path, "--events-log", path), "would overwrite the input")
+		expectRefusal(command("run torus --packets", path, "--events-log", path), "two outputs would go to")
+	})
 })

@@ -25,6 +25,10 @@ type source struct {
 	hasExample bool
 }
 
+func (s *source) isPublic(dir string) bool {
+	return s.name != "main" && !slices.Contains(strings.Split(dir, "/"), "internal")
+}
+
 // sources returns the packages by their folders, with "." for the root.
 func sources() map[string]*source {
 	GinkgoHelper()
@@ -114,7 +118,7 @@ var _ = Describe("The house", func() {
 		for dir, s := range sources() {
 			Expect(s.doc).To(MatchRegexp(`^(Package %s|Command) `, s.name), dir)
 			Expect(s.name).NotTo(Equal("sync"))
-			if s.name != "main" && !slices.Contains(strings.Split(dir, "/"), "internal") {
+			if s.isPublic(dir) {
 				Expect(s.hasExample).To(BeTrue(), dir)
 			}
 		}

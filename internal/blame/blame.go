@@ -12,6 +12,8 @@ import (
 // Misuse is the panic with which tram leaves a user's function that has broken a rule.
 type Misuse string
 
+func (m Misuse) String() string { return string(m) }
+
 // Describe puts a recovered value in words. Call it from the deferred function that
 // recovered, while the stack is still there.
 func Describe(r any) string {

@@ -67,7 +67,7 @@ func Create(dir string, about About, overwrite bool) (*Store, error) {
 	if s.about = about; s.newest >= 0 && !overwrite {
 		err = fmt.Errorf("%s %w", dir, ErrOccupied)
 	} else {
-		err = s.Save(&snapshot.Snapshot{Last: -1})
+		err = s.Save(snapshot.Start())
 	}
 	if err != nil {
 		s.Close()

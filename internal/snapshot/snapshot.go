@@ -20,6 +20,9 @@ type Snapshot struct {
 	Records   int64 // given to the model's outputs
 }
 
+// Start returns the snapshot of a run that has not begun.
+func Start() *Snapshot { return &Snapshot{Last: -1} }
+
 // Layout is what a model must have in common with the one that a snapshot was
 // taken from.
 type Layout struct {

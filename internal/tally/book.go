@@ -1,6 +1,9 @@
 package tally
 
-import "github.com/tramsim/tram/internal/pack"
+import (
+	"github.com/tramsim/tram/internal/blame"
+	"github.com/tramsim/tram/internal/pack"
+)
 
 // Book is where one LP's handlers record.
 type Book struct {
@@ -22,7 +25,7 @@ type Draft struct {
 }
 
 // Undeclared is the panic of a handle that did not come from the model's ledger.
-const Undeclared = "it used a counter, histogram or output that was not declared in the model's Ledger"
+const Undeclared blame.Misuse = "it used a counter, histogram or output that was not declared in the model's Ledger"
 
 // Add adds n to a counter.
 func (b *Book) Add(counter int, n int64) {

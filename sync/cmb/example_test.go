@@ -3,22 +3,26 @@ package cmb_test
 import (
 	"context"
 	"fmt"
-	"log"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/models/phold"
+	"github.com/tramsim/tram/sim"
 )
 
-// LPs wait only for their neighbours.
+// Null messages cannot get round a cycle with no lookahead. Deadlock recovery can.
 func Example() {
-	model, err := phold.New(phold.Config{Entities: 16, Events: 4, Remote: 0.5, Mean: 1, Lookahead: 0.5})
-	if err != nil {
-		log.Fatal(err)
+	echo := sim.Model[int, int]{
+		Entities: 2, AllToAll: true,
+		Init:   func(c *sim.Context[int], _ *int) { c.Send(1-c.Self(), 1, 0) },
+		Handle: func(c *sim.Context[int], _ *int, n int) { c.Send(c.Sender(), sim.Time(n%2), n+1) },
 	}
-	r, err := tram.Run(context.Background(), model, tram.Options{Kernel: tram.CMB, LPs: 4, Until: 10 * phold.Unit})
-	if err != nil {
-		log.Fatal(err)
+	for _, k := range []tram.Kernel{tram.CMB, tram.DDR} {
+		if r, err := tram.Run(context.Background(), echo, tram.Options{Kernel: k, LPs: 2, Until: 11}); err != nil {
+			fmt.Println(err)
+		} else {
+			fmt.Println(k, "ran", r.Total.Committed, "events")
+		}
 	}
-	fmt.Println(r.Total.Committed, "events,", r.Total.Barriers, "barriers")
-	// Output: 607 events, 0 barriers
+	// Output:
+	// cmb cannot run the zero-lookahead cycle LP 0 -> LP 1 -> LP 0 (entities 0 -> 1, 1 -> 0); give a link on it a lookahead, or use seq, sped or timewarp
+	// ddr ran 40 events
 }

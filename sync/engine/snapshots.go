@@ -63,7 +63,7 @@ func (m *monitor) completeSnapshot() error {
 // from is the snapshot that the run starts from.
 func (m *monitor) from() *snapshot.Snapshot {
 	if m.hooks.From == nil {
-		return &snapshot.Snapshot{Last: -1}
+		return snapshot.Start()
 	}
 	return m.hooks.From
 }

@@ -3,11 +3,13 @@ package lease_test
 import (
 	"context"
 	"fmt"
+	"log"
 
 	"github.com/tramsim/tram"
 	"github.com/tramsim/tram/sim"
 )
 
+// The master lends each unit out for a lookahead at a time.
 func Example() {
 	relay := sim.Model[int, int]{
 		Entities: 4, AllToAll: true, Lookahead: 10,
@@ -16,7 +18,7 @@ func Example() {
 	}
 	r, err := tram.Run(context.Background(), relay, tram.Options{Kernel: tram.Lease, Until: 100})
 	if err != nil {
-		panic(err)
+		log.Fatal(err)
 	}
 	fmt.Println(r.Total.Committed, "events in", len(r.LPs), "units")
 	// Output: 40 events in 4 units

@@ -6,19 +6,16 @@ import (
 	"log"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/models/phold"
+	"github.com/tramsim/tram/sim"
 )
 
-// The baseline.
+// However many LPs are asked for, seq uses one, so the same options give the baseline.
 func Example() {
-	model, err := phold.New(phold.Config{Entities: 16, Events: 4, Remote: 0.5, Mean: 1, Lookahead: 0.5})
+	idle := sim.Model[int, int]{Entities: 8, Handle: func(*sim.Context[int], *int, int) {}}
+	r, err := tram.Run(context.Background(), idle, tram.Options{Kernel: tram.Seq, LPs: 4})
 	if err != nil {
 		log.Fatal(err)
 	}
-	r, err := tram.Run(context.Background(), model, tram.Options{Kernel: tram.Seq, Until: 10 * phold.Unit})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(r.Total.Committed, "events")
-	// Output: 607 events
+	fmt.Println(len(r.LPs), "LP,", r.Ended)
+	// Output: 1 LP, drained
 }

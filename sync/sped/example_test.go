@@ -6,19 +6,24 @@ import (
 	"log"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/models/phold"
+	"github.com/tramsim/tram/sim"
 )
 
-// There is a barrier for about each lookahead of time.
+// A barrier ends each lookahead window, or in lockstep, each timestamp.
 func Example() {
-	model, err := phold.New(phold.Config{Entities: 16, Events: 4, Remote: 0.5, Mean: 1, Lookahead: 0.5})
-	if err != nil {
-		log.Fatal(err)
+	tick := func(c *sim.Context[bool], _ *int) { c.Send(c.Self(), 1, true) }
+	clocks := sim.Model[int, bool]{
+		Entities: 2, AllToAll: true, Lookahead: 10,
+		Init: tick, Handle: func(c *sim.Context[bool], s *int, _ bool) { tick(c, s) },
 	}
-	r, err := tram.Run(context.Background(), model, tram.Options{Kernel: tram.SPED, LPs: 4, Until: 10 * phold.Unit})
-	if err != nil {
-		log.Fatal(err)
+	for _, tuning := range []tram.Tuning{{}, {Lockstep: true}} {
+		r, err := tram.Run(context.Background(), clocks, tram.Options{Kernel: tram.SPED, LPs: 2, Until: 101, Tuning: tuning})
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(r.Total.Barriers, "barriers")
 	}
-	fmt.Println(r.Total.Committed, "events in", r.Total.Barriers, "windows")
-	// Output: 607 events in 19 windows
+	// Output:
+	// 10 barriers
+	// 100 barriers
 }

@@ -6,19 +6,20 @@ import (
 	"log"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/models/phold"
+	"github.com/tramsim/tram/sim"
 )
 
-// The clock steps from the first event to the end.
+// The clock passes through every tick between two events.
 func Example() {
-	model, err := phold.New(phold.Config{Entities: 16, Events: 4, Remote: 0.5, Mean: 1, Lookahead: 0.5})
-	if err != nil {
-		log.Fatal(err)
+	alarm := sim.Model[int, string]{
+		Entities: 1,
+		Init:     func(c *sim.Context[string], _ *int) { c.Send(0, 0, "set"); c.Send(0, 500, "ring") },
+		Handle:   func(*sim.Context[string], *int, string) {},
 	}
-	r, err := tram.Run(context.Background(), model, tram.Options{Kernel: tram.Stepped, Until: 10 * phold.Unit})
+	r, err := tram.Run(context.Background(), alarm, tram.Options{Kernel: tram.Stepped})
 	if err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println(r.Total.Committed, "events in", r.Total.Steps, "steps")
-	// Output: 607 events in 9726 steps
+	// Output: 2 events in 501 steps
 }

@@ -6,19 +6,25 @@ import (
 	"log"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/models/phold"
+	"github.com/tramsim/tram/models/ising"
 )
 
-// However much is rolled back, the same events commit.
+// The Ising model has no lookahead and no rollback code. Whatever is undone on the way,
+// the answer is the sequential one.
 func Example() {
-	model, err := phold.New(phold.Config{Entities: 16, Events: 4, Remote: 0.5, Mean: 1, Lookahead: 0.5})
+	lattice, err := ising.New(ising.Config{Size: []int{8, 8}, Temperature: 3})
 	if err != nil {
 		log.Fatal(err)
 	}
-	r, err := tram.Run(context.Background(), model, tram.Options{Kernel: tram.TimeWarp, Tuning: tram.Tuning{Cancel: "lazy", Window: "2"}, LPs: 4, Until: 10 * phold.Unit})
-	if err != nil {
-		log.Fatal(err)
+	digest := func(o tram.Options) string {
+		o.Until = 20 * ising.Unit
+		r, err := tram.Run(context.Background(), lattice, o)
+		if err != nil {
+			log.Fatal(err)
+		}
+		return r.Digest
 	}
-	fmt.Println(r.Total.Committed, "events")
-	// Output: 607 events
+	lazy := tram.Options{Kernel: tram.TimeWarp, LPs: 4, Tuning: tram.Tuning{Cancel: "lazy", Window: "none"}}
+	fmt.Println(digest(lazy) == digest(tram.Options{Kernel: tram.Seq}))
+	// Output: true
 }
