@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"reflect"
+	"regexp"
 	"strings"
 	"time"
 
@@ -37,9 +38,13 @@ func villages(count int) sim.Model[int, int] {
 	}
 }
 
-// untilMoved runs a model with no end in sight, so that a move is sure to pay. It
-// interrupts the run soon after the first, and returns the time of its checkpoint.
-func untilMoved(m sim.Model[int, int], o tram.Options) (at sim.Time, said string) {
+// gathered is what is said of a move that brings the villages together.
+var gathered = regexp.MustCompile(`^moved \d+ of 256 entities at time \d+: .*sends between LPs go from \d\d\.\d% to 1?\d\.\d%`)
+
+// untilGathered runs a model with no end in sight, so that a move is sure to pay. It
+// interrupts the run soon after the villages are gathered, and returns the time of its
+// checkpoint. On a busy computer a node may seem slow, and be relieved, before that.
+func untilGathered(m sim.Model[int, int], o tram.Options) sim.Time {
 	GinkgoHelper()
 	limit, release := context.WithTimeout(context.Background(), patience)
 	defer release()
@@ -47,21 +52,56 @@ func untilMoved(m sim.Model[int, int], o tram.Options) (at sim.Time, said string
 	defer cancel()
 	o.Migrate, o.Until = true, 1e12
 	o.Notify = func(line string) {
-		said = line
-		time.AfterFunc(30*time.Millisecond, cancel)
+		GinkgoWriter.Println(line)
+		if gathered.MatchString(line) {
+			time.AfterFunc(30*time.Millisecond, cancel)
+		}
 	}
 	_, err := tram.Run(ctx, m, o)
 	Expect(err).To(MatchError(context.Canceled))
 	stop, _ := errors.AsType[*tram.Interruption](err)
-	return stop.At, said
+	return stop.At
+}
+
+// migrateGossip checks the answer of random case n, slowed down to take some time
+// in all, and returns how many moves were made.
+func migrateGossip(n uint64, work time.Duration) int {
+	GinkgoHelper()
+	r := rand.New(rand.NewPCG(n, 8))
+	g, o, rich := drawGossip(r), drawOptions(r), r.IntN(3) == 0
+	want, _ := reference(g, o.Seed)
+	for len(g.links) < 8 || len(want.Heard) < 100*len(g.links) {
+		g = drawGossip(r)
+		want, _ = reference(g, o.Seed)
+	}
+	_, plain, err := runGossip(g, rich, tram.Options{Kernel: tram.Seq, Seed: o.Seed})
+	Expect(err).NotTo(HaveOccurred())
+
+	// Slow events and a lopsided start give even so short a run a reason to move.
+	o.Machine, o.LPs = machine([]string{"2", "line:3"}[r.IntN(2)]), 1+r.IntN(2)
+	o.Mapping = writeTemp("lopsided.csv", lopsided(len(g.links)))
+	o.Migrate, o.Work = true, work/time.Duration(len(want.Heard))
+	all := variants(r, o)
+	for o = all[0]; o.Kernel == tram.Seq || o.Kernel == tram.Stepped || o.Kernel == tram.Lease; {
+		o = all[r.IntN(len(all))]
+	}
+	what := fmt.Sprintf("case %d under %s, %+v", n, o.Kernel, o.Tuning)
+	if err := simulationOf(g).Validate(o); refusedByCMB(g, o, err) {
+		return 0
+	}
+	got, result, err := runGossip(g, rich, o)
+	Expect(err).NotTo(HaveOccurred(), what)
+	Expect(reflect.DeepEqual(got, want)).To(BeTrue(), what)
+	Expect(result.Digest).To(Equal(plain.Digest), what)
+	Expect(result.Total.Committed).To(Equal(plain.Total.Committed), what)
+	return result.Migrations
 }
 
 var _ = Describe("Migration", func() {
 	DescribeTable("finds partners that no link declares, and the run can be resumed",
 		func(kernel tram.Kernel, on string, lps int) {
 			o := tram.Options{Kernel: kernel, Machine: machine(on), LPs: lps, Mapping: "random", Checkpoints: tram.Checkpoints{Dir: GinkgoT().TempDir()}}
-			at, said := untilMoved(villages(16), o)
-			Expect(said).To(MatchRegexp(`^moved \d+ of 256 entities at time \d+: .*sends between LPs go from \d\d\.\d% to 1?\d\.\d%`))
+			at := untilGathered(villages(16), o)
 			o.Migrate, o.Until, o.Checkpoints.Resume = true, at+500, true
 			Expect(mustRun(villages(16), o).Digest).To(Equal(mustRun(villages(16), tram.Options{Kernel: tram.Seq, Until: o.Until}).Digest))
 		},
@@ -78,50 +118,27 @@ var _ = Describe("Migration", func() {
 			return nil
 		}
 		o := tram.Options{Kernel: tram.CMB, Machine: machine("2"), Mapping: "strip", Checkpoints: tram.Checkpoints{Dir: GinkgoT().TempDir()}}
-		_, said := untilMoved(m, o)
-		Expect(said).To(HavePrefix("moved"))
+		untilGathered(m, o)
 	})
 
 	It("never changes the answer of a random model", func() {
+		// A move must pay for starting the machine again, which on a busy computer takes
+		// longer. The cases are then run again, slower, until some have moved.
 		moves := 0
-		for n := range cases(12) {
-			r := rand.New(rand.NewPCG(n, 8))
-			g, o, rich := drawGossip(r), drawOptions(r), r.IntN(3) == 0
-			want, _ := reference(g, o.Seed)
-			for len(g.links) < 8 || len(want.Heard) < 100*len(g.links) {
-				g = drawGossip(r)
-				want, _ = reference(g, o.Seed)
+		for work := 400 * time.Millisecond; moves == 0; work *= 4 {
+			Expect(work).To(BeNumerically("<", patience/4), "no case has moved")
+			for n := range cases(12) {
+				moves += migrateGossip(n, work)
 			}
-			_, plain, err := runGossip(g, rich, tram.Options{Kernel: tram.Seq, Seed: o.Seed})
-			Expect(err).NotTo(HaveOccurred())
-
-			// Slow events and a lopsided start give even so short a run a reason to move.
-			o.Machine, o.LPs = machine([]string{"2", "line:3"}[r.IntN(2)]), 1+r.IntN(2)
-			o.Mapping = writeTemp("lopsided.csv", lopsided(len(g.links)))
-			o.Migrate, o.Work = true, 400*time.Millisecond/time.Duration(len(want.Heard))
-			all := variants(r, o)
-			for o = all[0]; o.Kernel == tram.Seq || o.Kernel == tram.Stepped || o.Kernel == tram.Lease; {
-				o = all[r.IntN(len(all))]
-			}
-			what := fmt.Sprintf("case %d under %s, %+v", n, o.Kernel, o.Tuning)
-			if err := simulationOf(g).Validate(o); refusedByCMB(g, o, err) {
-				continue
-			}
-			got, result, err := runGossip(g, rich, o)
-			Expect(err).NotTo(HaveOccurred(), what)
-			Expect(reflect.DeepEqual(got, want)).To(BeTrue(), what)
-			Expect(result.Digest).To(Equal(plain.Digest), what)
-			Expect(result.Total.Committed).To(Equal(plain.Total.Committed), what)
-			moves += result.Migrations
 		}
 		AddReportEntry("moves", moves, ReportEntryVisibilityFailureOrVerbose)
-		Expect(moves).To(BeNumerically(">", 0))
 	})
 
 	It("goes on after a node has been left out, and is kept by tram resume", func() {
 		machine := writeTemp("machine.yaml", "nodes: [a, {name: b, host: elsewhere.invalid}, c]\nlinks: [[a, b], [b, c]]\n")
 		ssh := writeTemp("ssh", "#!/bin/sh\nexit 255\n")
-		if Expect(os.Chmod(ssh, 0o700)).To(Succeed()); os.PathSeparator != '/' {
+		Expect(os.Chmod(ssh, 0o700)).To(Succeed())
+		if os.PathSeparator != '/' {
 			Skip("the stand-in for ssh is a shell script")
 		}
 		dir := GinkgoT().TempDir()

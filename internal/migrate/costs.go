@@ -54,10 +54,13 @@ func (p *Planner) forecast(s sample) *forecast {
 		events += a.perTick(float64(a.committed))
 		mail += a.perTick((a.wall - a.simulating - a.waiting).Seconds())
 		lost += a.perTick(undone) // only an event from another LP can start a rollback
-		waiting := a.waiting / 2  // the rest is taken to be for other LPs' work, and to shrink with it
-		if p.Throttled {          // then it is the traffic that LPs wait for
+
+		// Half of the wait is taken to be for other LPs' work, and to shrink with it.
+		waiting := a.waiting / 2
+		switch {
+		case p.Throttled: // the other half is for the traffic
 			lost, waiting = lost+a.perTick(waiting.Seconds()), 0
-		} else if p.Delayed {
+		case p.Delayed: // all is for the links, whatever the placement
 			waiting = a.waiting
 		}
 		f.busy = max(f.busy, 1-waiting.Seconds()/a.wall.Seconds())
@@ -90,7 +93,8 @@ func (f *forecast) cost(placement []int32) (c cost) {
 	c.imbalance = slices.Max(times) / (work / capacity)
 	for _, flow := range f.load.Traffic {
 		a, b, amount := placement[flow.From], placement[flow.To], float64(flow.Amount)
-		if sends += amount; a != b {
+		sends += amount
+		if a != b {
 			links := amount * max(float64(f.hops(a/per, b/per)), nearby)
 			c.crossings, c.remote = c.crossings+links, c.remote+amount
 			times[a] += links * f.crossing / 2

@@ -103,7 +103,8 @@ func (p *Planner) NodeSpeeds() []float64 { return p.meter.speeds }
 
 // Add takes in a survey.
 func (p *Planner) Add(v *job.Survey) {
-	if p.open, p.heard[v.LP] = append(p.open, v), true; v.LP == 0 {
+	p.open, p.heard[v.LP] = append(p.open, v), true
+	if v.LP == 0 {
 		p.age, p.now = p.age+v.Wall, v.To
 	}
 	if len(p.heard) < len(p.members) {
@@ -112,16 +113,27 @@ func (p *Planner) Add(v *job.Survey) {
 	if p.meter.add(p.open, p.Problem.LPsPerNode) {
 		p.rest, p.candidates = 0, nil
 	}
-	if p.recent = append(p.recent, p.open); p.candidates != nil {
+	p.recent = append(p.recent, p.open)
+	if p.candidates != nil {
 		p.fresh = append(p.fresh, p.open)
 	}
-	for p.deep(p.recent[1:], ampleDepth) && len(p.recent) > 2 || len(p.recent) > mostRounds && (p.deep(p.recent[1:], enoughDepth) || p.recent[0:1].events() == 0) {
+	for p.canSpareOldest() {
 		p.recent = slices.Delete(p.recent, 0, 1)
 	}
 	p.open = nil
 	clear(p.heard)
 }
 
+// canSpareOldest reports whether the recent sample is as good without its oldest round.
+func (p *Planner) canSpareOldest() bool {
+	oldest, rest := p.recent[:1], p.recent[1:]
+	if len(p.recent) > mostRounds {
+		return p.deep(rest, enoughDepth) || oldest.events() == 0
+	}
+	return len(rest) >= 2 && p.deep(rest, ampleDepth)
+}
+
+// deep reports whether a sample has so many events for each entity.
 func (p *Planner) deep(s sample, depth int64) bool {
 	return s.events() >= depth*int64(p.Problem.Entities)
 }
@@ -148,6 +160,7 @@ func (p *Planner) left() float64 {
 	return 0
 }
 
+// propose draws up the candidates that could be worth their price, in seconds.
 func (p *Planner) propose(price float64) error {
 	f, left := p.forecast(p.recent), p.left()
 	p.rest, p.fresh, p.judged = p.age+min(p.age/2, longestRest), nil, 0
@@ -167,7 +180,7 @@ func (p *Planner) propose(price float64) error {
 		edges = min(edges, p.Links)
 	}
 	switch {
-	case p.gambled > 0:
+	case p.gambled > 0: // only the first gamble is staked on the time to come
 	case p.Links > 0: // declared links most likely have a shape to find
 		allowance += traffic * f.busy * left / payback
 	default:
@@ -187,6 +200,7 @@ func (p *Planner) propose(price float64) error {
 	return nil
 }
 
+// judge returns the best candidate on the fresh sample, if it is worth its price.
 func (p *Planner) judge(price float64) *Move {
 	f := p.forecast(p.fresh)
 	p.judged = len(p.fresh)
@@ -203,7 +217,8 @@ func (p *Planner) judge(price float64) *Move {
 		}
 	}
 	if move == nil {
-		if !promising && f.noise < leastGain || len(p.fresh) >= mostRounds/2 && p.deep(p.fresh, enoughDepth) { // more evidence would change nothing
+		hopeless := !promising && f.noise < leastGain
+		if hopeless || len(p.fresh) >= mostRounds/2 && p.deep(p.fresh, enoughDepth) { // more evidence would change nothing
 			p.candidates, p.fresh = nil, nil
 		}
 		return nil

@@ -44,8 +44,13 @@ func (s sample) accounts(lps int) []account {
 	all := make([]account, lps)
 	s.each(func(v *job.Survey) {
 		a := &all[v.LP]
-		a.ticks, a.committed, a.rolledBack, a.counted = a.ticks+v.To-v.From, a.committed+v.Committed, a.rolledBack+v.RolledBack, a.counted+v.Census.Events
-		a.wall, a.simulating, a.waiting = a.wall+v.Wall, a.simulating+v.Simulating, a.waiting+v.Waiting
+		a.ticks += v.To - v.From
+		a.committed += v.Committed
+		a.rolledBack += v.RolledBack
+		a.counted += v.Census.Events
+		a.wall += v.Wall
+		a.simulating += v.Simulating
+		a.waiting += v.Waiting
 	})
 	return all
 }

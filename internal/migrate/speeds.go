@@ -38,7 +38,8 @@ func (m *speedometer) add(r round, perNode int) bool {
 			sum.Events, sum.Took = sum.Events+p.Events, sum.Took+p.Took
 		}
 	}
-	if m.wall += r[0].Wall; m.wall < shortestReading {
+	m.wall += r[0].Wall
+	if m.wall < shortestReading {
 		return false
 	}
 	m.readings, m.wall = append(m.readings[max(len(m.readings)+1-mostReadings, 0):], m.read()), 0
@@ -71,6 +72,8 @@ func (m *speedometer) read() []float64 {
 	return logs
 }
 
+// revise takes the means of the readings as the speeds, if some node's is surely
+// out. Readings are relative, so they are first set level with the present speeds.
 func (m *speedometer) revise() (changed bool) {
 	means, doubts := make([]float64, len(m.speeds)), make([]float64, len(m.speeds))
 	offset, known := 0.0, 0.0
@@ -81,7 +84,8 @@ func (m *speedometer) revise() (changed bool) {
 				n, sum, squares = n+1, sum+x, squares+x*x
 			}
 		}
-		if doubts[node] = math.Inf(1); n >= fewestReadings {
+		doubts[node] = math.Inf(1)
+		if n >= fewestReadings {
 			means[node], doubts[node] = sum/n, standardErrors*math.Sqrt(max(squares-sum*sum/n, 0)/(n-1)/n)
 			offset, known = offset+math.Log(m.speeds[node])-means[node], known+1
 		}

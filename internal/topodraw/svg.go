@@ -135,7 +135,8 @@ func usualTiming(links []topologies.Link) (usual string, others int) {
 	uses := map[string]int{}
 	for _, l := range links {
 		t := timing(l)
-		if uses[t]++; uses[t] > uses[usual] {
+		uses[t]++
+		if uses[t] > uses[usual] {
 			usual = t
 		}
 	}
