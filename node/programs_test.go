@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/tramsim/tram/channel"
+	"github.com/tramsim/tram/internal/nodectx"
 	"github.com/tramsim/tram/node"
 )
 
@@ -71,6 +72,13 @@ var parts = map[string]func(context.Context, *node.Node, job) error{
 			j.Count = sum
 		}
 		return greet(ctx, n, j)
+	},
+	"wind-up": func(ctx context.Context, n *node.Node, _ job) error {
+		if err := n.Report(fmt.Append(nil, nodectx.Cores(ctx))); err != nil {
+			return err
+		}
+		<-nodectx.Stop(ctx)
+		return n.Report([]byte("wound up"))
 	},
 	"tasks": func(_ context.Context, n *node.Node, _ job) error { return n.Report(fmt.Append(nil, node.Tasks())) },
 	"loop": func(_ context.Context, n *node.Node, _ job) error {

@@ -16,6 +16,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/tramsim/tram/internal/nodectx"
 	"github.com/tramsim/tram/node"
 	"github.com/tramsim/tram/topologies"
 )
@@ -28,9 +29,9 @@ func culprit(err error) int {
 	return e.Node
 }
 
-var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
+var _ = DescribeTableSubtree("a run", func(spec string, workers bool) {
 	It("lets every node reach every node", func(ctx context.Context) {
-		t := newTrial(spec, processes, job{Name: "greet"})
+		t := newTrial(spec, workers, job{Name: "greet"})
 		Expect(t.run(ctx)).Error().NotTo(HaveOccurred())
 		n := t.Machine.Len()
 		Expect(t.reports).To(HaveEach([]string{strconv.Itoa(n * (n - 1) / 2)}))
@@ -39,7 +40,7 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 	It("carries an input and a report of many chunks whole", func(ctx context.Context) {
 		attachment := make([]byte, 2<<20+17)
 		_, _ = rand.NewChaCha8([32]byte{1}).Read(attachment)
-		t := newTrial(spec, processes, job{Name: "checksum", Attachment: attachment})
+		t := newTrial(spec, workers, job{Name: "checksum", Attachment: attachment})
 		Expect(t.run(ctx)).Error().NotTo(HaveOccurred())
 		for _, got := range t.reports {
 			Expect(got).To(HaveLen(2))
@@ -50,7 +51,7 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 
 	It("hands over all reports, one at a time and in order", func(ctx context.Context) {
 		const count = 200
-		t := newTrial(spec, processes, job{Name: "count", Count: count})
+		t := newTrial(spec, workers, job{Name: "count", Count: count})
 		var inside atomic.Int32
 		t.OnReport = func(id int, msg []byte) error {
 			defer inside.Add(-1)
@@ -69,7 +70,7 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 	})
 
 	It("ends with the error of OnReport, which is not called again", func(ctx context.Context) {
-		t := newTrial(spec, processes, job{Name: "count", Count: 1 << 30})
+		t := newTrial(spec, workers, job{Name: "count", Count: 1 << 30})
 		full, calls := errors.New("disk full"), 0
 		t.OnReport = func(int, []byte) error { calls++; return full }
 		_, err := t.run(ctx)
@@ -81,14 +82,22 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 		ctx, cancel := context.WithCancelCause(ctx)
 		defer cancel(nil)
 		interrupted := errors.New("interrupted")
-		t := newTrial(spec, processes, job{Name: "block"})
+		t := newTrial(spec, workers, job{Name: "block"})
 		t.onceAllReported(func() { cancel(interrupted) })
 		_, err := t.run(ctx)
 		Expect(err).To(BeIdenticalTo(interrupted))
 	})
 
+	It("tells its programs their share of the cores, and passes on a request to wind up", func(ctx context.Context) {
+		stop, t := make(chan struct{}), newTrial(spec, workers, job{Name: "wind-up"})
+		t.onceAllReported(func() { close(stop) })
+		Expect(t.run(nodectx.WithStop(ctx, stop))).Error().NotTo(HaveOccurred())
+		share := float64(min(runtime.GOMAXPROCS(0), runtime.NumCPU())) / float64(t.Machine.Len())
+		Expect(t.reports).To(HaveEach([]string{fmt.Sprint(share), "wound up"}))
+	})
+
 	DescribeTable("names the node whose program", func(ctx context.Context, part, pattern string) {
-		t := newTrial(spec, processes, job{})
+		t := newTrial(spec, workers, job{})
 		last := t.Machine.Len() - 1
 		t.Input = job{Name: part, Node: last}.input()
 		_, err := t.run(ctx)
@@ -96,7 +105,7 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 		Expect(culprit(err)).To(Equal(last))
 		Expect(err).NotTo(MatchError(node.ErrLost))
 		Expect(t.reports[last]).To(HaveLen(1), "what it reported first")
-		if part == "fail" && (!processes || last == 0) {
+		if part == "fail" && (!workers || last == 0) {
 			Expect(err).To(MatchError(errSabotage))
 		}
 	},
@@ -111,9 +120,9 @@ var _ = DescribeTableSubtree("a run", func(spec string, processes bool) {
 )
 
 var _ = Describe("Run", func() {
-	DescribeTable("delivers and counts what was offered by a program that has returned", func(ctx context.Context, processes bool) {
+	DescribeTable("delivers and counts what was offered by a program that has returned", func(ctx context.Context, workers bool) {
 		const size = 3 << 20
-		t := newTrial("line:4", processes, job{Name: "parting", Size: size})
+		t := newTrial("line:4", workers, job{Name: "parting", Size: size})
 		stats, err := t.run(ctx)
 		Expect(err).NotTo(HaveOccurred())
 		Expect(t.reports[3]).To(ConsistOf(strconv.Itoa(size)))

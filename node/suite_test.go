@@ -97,12 +97,12 @@ type trial struct {
 	reports [][]string // by node
 }
 
-func newTrial(spec string, processes bool, j job) *trial {
+func newTrial(spec string, workers bool, j job) *trial {
 	GinkgoHelper()
 	machine, err := topologies.Parse(spec)
 	Expect(err).NotTo(HaveOccurred())
 	t := &trial{reports: make([][]string, machine.Len())}
-	t.Config = node.Config{Machine: machine, Input: j.input(), Program: program, Workers: processes, OnReport: t.record}
+	t.Config = node.Config{Machine: machine, Input: j.input(), Program: program, Workers: workers, OnReport: t.record}
 	return t
 }
 
