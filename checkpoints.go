@@ -38,21 +38,21 @@ const defaultCheckpointEvery = 30 * time.Second
 // ErrCheckpointExists is the cause of the refusal to overwrite a checkpoint unasked.
 var ErrCheckpointExists = checkpoint.ErrOccupied
 
-// Checkpoint describes a saved run.
-type Checkpoint struct {
-	Model string
-	Label []byte
+// CheckpointInfo describes a saved run.
+type CheckpointInfo struct {
+	Model string // as in Checkpoints
+	Label []byte // likewise
 	Seed  uint64
 	At    sim.Time // every event before this has run
 }
 
 // ReadCheckpoint describes the checkpoint that a resumed run would start from.
-func ReadCheckpoint(dir string) (*Checkpoint, error) {
+func ReadCheckpoint(dir string) (*CheckpointInfo, error) {
 	saved, err := checkpoint.Read(dir)
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	return &Checkpoint{saved.Model, saved.Label, saved.Seed, sim.Time(saved.At)}, nil
+	return &CheckpointInfo{saved.Model, saved.Label, saved.Seed, sim.Time(saved.At)}, nil
 }
 
 // openStore returns the run's store, and the snapshot to start from.

@@ -68,7 +68,10 @@ type Options struct {
 }
 
 // complete checks the options and fills in the defaults, except that of LPs.
-func (o Options) complete() (_ Options, err error) {
+func (s *Simulation) complete(o Options) (_ Options, err error) {
+	if !s.built() {
+		return o, errUnbuilt
+	}
 	if o.Kernel, err = ParseKernel(string(cmp.Or(o.Kernel, Auto))); err != nil {
 		return o, &InputError{err}
 	}

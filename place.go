@@ -10,7 +10,7 @@ import (
 // the options, and the problem that [mapping.Measure] and [mapping.Write] need.
 // Its error is an *InputError.
 func (s *Simulation) Place(o Options) (mapping.Problem, []int32, error) {
-	o, err := o.complete()
+	o, err := s.complete(o)
 	if err != nil {
 		return mapping.Problem{}, nil, err
 	}

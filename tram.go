@@ -5,6 +5,7 @@ package tram
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/tramsim/tram/internal/job"
@@ -12,7 +13,8 @@ import (
 	"github.com/tramsim/tram/sync/engine"
 )
 
-// Simulation is a checked model, ready to run any number of times.
+// Simulation is a checked model, ready to run any number of times, also at once
+// if its outputs allow that. [New] makes one.
 type Simulation struct {
 	engine job.Engine
 	model  *job.Model // the engine's
@@ -40,9 +42,13 @@ func Run[S, E any](ctx context.Context, model sim.Model[S, E], o Options) (*Resu
 // Unit is the number of ticks in the model's unit of time.
 func (s *Simulation) Unit() sim.Time { return sim.Time(s.model.Unit) }
 
+var errUnbuilt = &InputError{errors.New("the simulation was not made by tram.New")}
+
+func (s *Simulation) built() bool { return s != nil && s.engine != nil }
+
 // Validate reports, as an *InputError, why Run would refuse the options.
 func (s *Simulation) Validate(o Options) error {
-	o, err := o.complete()
+	o, err := s.complete(o)
 	if err == nil {
 		_, err = s.prepareAny(o, job.Hooks{})
 	}
@@ -53,7 +59,7 @@ func (s *Simulation) Validate(o Options) error {
 // and the cause, and is the same under every kernel.
 func (s *Simulation) Run(ctx context.Context, o Options) (*Result, error) {
 	start := time.Now()
-	o, err := o.complete()
+	o, err := s.complete(o)
 	if err != nil {
 		return nil, err
 	}

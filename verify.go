@@ -53,7 +53,20 @@ type trial struct {
 // ways, building it anew for each run and each node, and compares every call with
 // that of a plain run. Its error is a *Divergence, or the model's own fault.
 func Verify(ctx context.Context, build func() (*Simulation, error), o VerifyOptions) (*Verification, error) {
-	v := &verifier{build: build, base: Options{Kernel: Seq, Seed: o.Seed, Until: o.Until}}
+	if o.Events < 0 {
+		return nil, &InputError{fmt.Errorf("the number of events to check is %d; it cannot be negative", o.Events)}
+	}
+	var building sync.Mutex // the nodes of a trial all build at once
+	buildChecked := func() (*Simulation, error) {
+		building.Lock()
+		defer building.Unlock()
+		s, err := build()
+		if err == nil && !s.built() {
+			err = errUnbuilt
+		}
+		return s, err
+	}
+	v := &verifier{build: buildChecked, base: Options{Kernel: Seq, Seed: o.Seed, Until: o.Until}}
 	if err := v.runBaseline(ctx, cmp.Or(o.Events, 100_000)); err != nil {
 		return nil, err
 	}
@@ -61,12 +74,7 @@ func Verify(ctx context.Context, build func() (*Simulation, error), o VerifyOpti
 	if err != nil {
 		return nil, err
 	}
-	var building sync.Mutex
-	apart := Options{Machine: machine, Mapping: "round-robin", Recipe: o.Recipe, rebuild: func() (*Simulation, error) {
-		building.Lock()
-		defer building.Unlock()
-		return build()
-	}}
+	apart := Options{Machine: machine, Mapping: "round-robin", Recipe: o.Recipe, rebuild: buildChecked}
 	under := func(k Kernel, t Tuning) Options {
 		apart.Kernel, apart.Tuning = k, t
 		return apart

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/tramsim/tram/internal/host"
@@ -41,6 +42,9 @@ type Output[R any] struct {
 // that is resumed from a checkpoint gives it all the records again, from the first.
 func NewOutput[R any](l *Ledger, write func(at Time, from ID, record R) error) Output[R] {
 	codec, err := pack.For[R]()
+	if write == nil {
+		err = errors.New("there is no function to write it")
+	}
 	if err != nil {
 		return Output[R]{index: (*tally.Plan)(l).Output(tally.Writer{}, fmt.Errorf("output record: %w", err))}
 	}

@@ -1,12 +1,17 @@
 package sim
 
-import "github.com/tramsim/tram/internal/tally"
+import (
+	"fmt"
+
+	"github.com/tramsim/tram/internal/blame"
+	"github.com/tramsim/tram/internal/tally"
+)
 
 // A Figure is one result of a run. Its name is its key in JSON.
 type Figure struct {
-	Name  string
-	Value float64
-	Unit  string // for people to read; may be empty
+	Name  string  // not empty, and no other figure's
+	Value float64 // in JSON, null if it is not finite
+	Unit  string  // for people to read; may be empty
 }
 
 // An Ending is a model's own account of why a run stopped.
@@ -29,13 +34,20 @@ func (t *Totals) End() Time {
 // Count is the value of a counter.
 func (t *Totals) Count(c Counter) int64 {
 	sums, _ := (*tally.Totals)(t).Open()
-	return sums.Counters[c.index-1]
+	return *declared(sums.Counters, c.index)
 }
 
 // Distribution is the content of a histogram.
 func (t *Totals) Distribution(h Histogram) Distribution {
 	sums, _ := (*tally.Totals)(t).Open()
-	return Distribution{&sums.Histograms[h.index-1]}
+	return Distribution{declared(sums.Histograms, h.index)}
+}
+
+func declared[T any](all []T, index int) *T {
+	if index < 1 || index > len(all) {
+		panic(tally.Undeclared)
+	}
+	return &all[index-1]
 }
 
 // Distribution describes the values put in a histogram. With no values, every
@@ -57,6 +69,11 @@ func (d Distribution) Sum() float64 { return d.h.Sum() }
 // Mean is the mean of the values.
 func (d Distribution) Mean() float64 { return d.h.Sum() / float64(max(d.h.Count, 1)) }
 
-// Quantile is the least value that a share q of the values do not exceed. It is
-// exact between -4096 and 4096, and within 0.05% beyond.
-func (d Distribution) Quantile(q float64) int64 { return d.h.Quantile(q) }
+// Quantile is the least value that a share q of the values do not exceed, for q from
+// 0 to 1. It is exact between -4096 and 4096, and within 0.05% beyond.
+func (d Distribution) Quantile(q float64) int64 {
+	if !(q >= 0 && q <= 1) {
+		panic(blame.Misuse(fmt.Sprintf("Quantile(%v) needs a share from 0 to 1", q)))
+	}
+	return d.h.Quantile(q)
+}

@@ -121,7 +121,7 @@ var _ = Describe("A faulty model", func() {
 			Expect(err).To(MatchError(HavePrefix("entity 0 at time 7, in Finish: it sent an event after the run had ended")))
 			model.Init = func(c *ringContext, _ *int) { c.Rand().IntN(2 - int(c.Self())) }
 			_, err = try(model, o)
-			Expect(err).To(MatchError(HavePrefix("entity 2 at time 0, in Init: panic: IntN(0)")))
+			Expect(err).To(MatchError(HavePrefix("entity 2 at time 0, in Init: IntN(0)")))
 		}
 	})
 
@@ -133,6 +133,34 @@ var _ = Describe("A faulty model", func() {
 		type event struct{ Done func() }
 		_, err = tram.New(sim.Model[int, event]{Entities: 1, Handle: func(*sim.Context[event], *int, event) {}})
 		Expect(err).To(beInputError("event: specs_test.event.Done is a function"))
+	})
+
+	DescribeTable("is told what is wrong with its results", func(message string, spoil func(*sim.Model[int, int])) {
+		model := ring(func(*ringContext, int) {})
+		model.Ledger = new(sim.Ledger)
+		spoil(&model)
+		Expect(try(model, tram.Options{})).Error().To(MatchError(ContainSubstring(message)))
+	},
+		Entry(nil, "no function to write", func(m *sim.Model[int, int]) { sim.NewOutput[int](m.Ledger, nil) }),
+		Entry(nil, `two figures have the name "wait_max"`, func(m *sim.Model[int, int]) { m.Ledger.Counter("wait_max"); m.Ledger.Histogram("wait") }),
+		Entry(nil, "a figure has no name", func(m *sim.Model[int, int]) {
+			m.Report = func(*sim.Totals) []sim.Figure { return []sim.Figure{{Value: 1}} }
+		}),
+		Entry(nil, "not declared in the model's Ledger (faults_test.go:", func(m *sim.Model[int, int]) {
+			m.Report = func(t *sim.Totals) []sim.Figure { return []sim.Figure{{Value: float64(t.Count(sim.Counter{}))}} }
+		}),
+		Entry(nil, "Quantile(99) needs a share from 0 to 1", func(m *sim.Model[int, int]) {
+			h := m.Ledger.Histogram("wait")
+			m.Report = func(t *sim.Totals) []sim.Figure {
+				return []sim.Figure{{Value: float64(t.Distribution(h).Quantile(99))}}
+			}
+		}),
+	)
+
+	It("is refused if it was never built", func() {
+		ctx := context.Background()
+		Expect(new(tram.Simulation).Run(ctx, tram.Options{})).Error().To(beInputError("made by tram.New"))
+		Expect(tram.Verify(ctx, func() (*tram.Simulation, error) { return nil, nil }, tram.VerifyOptions{})).Error().To(beInputError("made by tram.New"))
 	})
 
 	It("is told of a link to nowhere", func() {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/tramsim/tram/internal/blame"
@@ -11,15 +12,19 @@ import (
 
 // figures turns a run's sums into the model's results.
 func figures(model *lp.Model, sums tally.Sums, end int64) (all []sim.Figure, err error) {
-	if model.Report == nil {
-		return plainFigures(model.Ledger, sums), nil
-	}
 	defer blame.Catch(&err, "the model's Report function")
-	all = model.Report((*sim.Totals)(tally.NewTotals(sums, end)))
+	if model.Report == nil {
+		all = plainFigures(model.Ledger, sums)
+	} else {
+		all = model.Report((*sim.Totals)(tally.NewTotals(sums, end)))
+	}
 	seen := map[string]bool{}
 	for _, f := range all {
-		if seen[f.Name] {
-			return nil, fmt.Errorf("the model's Report function gives two figures the name %q", f.Name)
+		switch {
+		case f.Name == "":
+			return nil, errors.New("in the model's results, a figure has no name")
+		case seen[f.Name]:
+			return nil, fmt.Errorf("in the model's results, two figures have the name %q", f.Name)
 		}
 		seen[f.Name] = true
 	}
