@@ -13,17 +13,15 @@ import (
 
 var _ = Describe("The router lab's command", func() {
 	DescribeTable("refuses what cannot work, with the reason",
-		func(line, reason string) {
-			s := command("run " + line)
-			Expect(s).To(gexec.Exit(2))
-			Expect(string(s.Err.Contents())).To(And(ContainSubstring(reason), MatchRegexp(`^[^\n]*\n$`)))
-		},
+		func(line, reason string) { expectRefusal(command("run "+line), reason) },
 		Entry(nil, "torus --flow wormhole", "needs the input router"),
 		Entry(nil, "torus --router input --flow wormhole --avoid bubble", "use the dateline rule"),
 		Entry(nil, "torus --avoid dateline --vcs 1", "at least 2"),
 		Entry(nil, "torus --routing adaptive --avoid dateline --vcs 2", "at least 3"),
 		Entry(nil, "torus --router input --vc-buffer 7", "8 flits"),
 		Entry(nil, "torus --router input --buffers 3", "--vc-buffer"),
+		Entry(nil, "torus --buffers 0", "at least 2"),
+		Entry(nil, "torus --hop-log - --follow ,", "names no packet"),
 		Entry(nil, "torus --link-cycles 3", "input router"),
 		Entry(nil, "torus --routing adaptiv", `did you mean "adaptive"`),
 		Entry(nil, "torus --size 8x4 --traffic transpose", "16 (4x4) or 64 (8x8) would do"),

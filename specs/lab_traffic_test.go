@@ -140,26 +140,4 @@ var _ = Describe("The router lab's traffic", func() {
 		Entry(nil, "uniform", 0.3, 25.2, 0.470), Entry(nil, "transpose", 0.15, 22.7, 0.245),
 		Entry(nil, "bitcomp", 0.25, 23.4, 0.399), Entry(nil, "tornado", 0.1, 29.9, 0.190),
 	)
-
-	It("fails a run whose Pattern or Route goes astray, and says how", func() {
-		hops := func(all ...torusnet.Hop) torusnet.Route {
-			return func(torusnet.Header, []torusnet.Hop) []torusnet.Hop { return all }
-		}
-		for want, c := range map[string]torusnet.Config{
-			"not a neighbour": {Design: torusnet.Design{Route: hops(torusnet.Hop{To: 3})}},
-			"virtual channel": {Design: torusnet.Design{Route: hops(torusnet.Hop{To: 1, VC: 1})}},
-			"no hop":          {Design: torusnet.Design{Route: hops()}},
-			"without reaching": {Design: torusnet.Design{Route: func(h torusnet.Header, _ []torusnet.Hop) []torusnet.Hop {
-				return []torusnet.Hop{{To: h.At ^ 1}}
-			}}},
-			"chose router 8": {Pattern: func(sim.ID, *sim.Rand) sim.ID { return 8 }, Rate: 1},
-		} {
-			if c.Size, c.Flits, c.Buffers = []int{8}, 4, 2; c.Pattern == nil {
-				c.Trace = []torusnet.Injection{{Dst: 4}}
-			}
-			model, err := torusnet.New(c)
-			Expect(err).NotTo(HaveOccurred())
-			Expect(try(model, inOneProcess)).Error().To(MatchError(ContainSubstring(want)))
-		}
-	})
 })

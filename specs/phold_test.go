@@ -1,6 +1,8 @@
 package specs_test
 
 import (
+	"math"
+
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
@@ -39,6 +41,12 @@ var _ = Describe("PHOLD", func() {
 		Expect(crossing(phold.Neighbours, 0)).To(BeNumerically("~", 0.125, 0.01))
 		Expect(crossing(phold.Clustered, 0)).To(BeZero())
 		Expect(crossing(phold.Clustered, 0.2)).To(BeNumerically("~", 0.15, 0.01))
+	})
+
+	It("refuses too many entities before it looks for their squarest torus", func() {
+		c := phold.Default()
+		c.Entities, c.Events, c.Destinations = math.MaxInt-24, 0, phold.Neighbours // a prime
+		Expect(phold.New(c)).Error().To(MatchError(ContainSubstring("entities is")))
 	})
 
 	It("can come in bursts, with nothing in between", func() {

@@ -2,6 +2,7 @@ package torusnet_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 
@@ -45,4 +46,31 @@ func ExampleRoute() {
 	}
 	fmt.Println(result.Figure("hops_mean"))
 	// Output: 7 true
+}
+
+// NewFast takes only the default router, and says so in a way that can be tested.
+func ExampleNewFast() {
+	c := torusnet.Default()
+	_, err := torusnet.NewFast(c)
+	fmt.Println(err)
+	c.Routing = "adaptive"
+	_, err = torusnet.NewFast(c)
+	fmt.Println(errors.Is(err, errors.ErrUnsupported))
+	// Output:
+	// <nil>
+	// true
+}
+
+func ExampleTopology() {
+	c := torusnet.Default()
+	c.Size = []int{4, 4}
+	t, err := c.Topology()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("router 7 is at", t.Coordinate(7, 0), t.Coordinate(7, 1), "beside", t.Neighbours(7))
+	fmt.Println("its way to 12 along x is by", t.Towards(7, 12, 0))
+	// Output:
+	// router 7 is at 3 1 beside [3 4 6 11]
+	// its way to 12 along x is by 4
 }

@@ -60,12 +60,12 @@ func newPattern(c Config, t *Topology) (Pattern, error) {
 	return pattern, nil
 }
 
-// guarded checks what a user's Pattern chooses. A panic is how a handler fails the run.
+// guarded checks what a user's Pattern chooses.
 func guarded(pattern Pattern, t *Topology) Pattern {
 	return func(src sim.ID, r *sim.Rand) sim.ID {
 		dst := pattern(src, r)
 		if !t.has(dst) {
-			panic(fmt.Sprintf("the Pattern chose router %d, but routers run from 0 to %d", dst, t.routers-1))
+			refuse("the Pattern chose router %d, but routers run from 0 to %d", dst, t.routers-1)
 		}
 		return dst
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/sim"
 )
 
@@ -40,20 +41,20 @@ var hopLists = sync.Pool{New: func() any { return new([]Hop) }}
 // mostHops is where a packet is taken to be going round in circles.
 func (n *lab) mostHops() int { return min(1000+16*n.routers, maxHops) }
 
-// customOptions asks the Route. A panic is how a handler fails the run.
+// customOptions asks the Route.
 func (n *lab) customOptions(all []option, self sim.ID, r *Router, in uint16, m *Message) []option {
 	h := Header{Src: m.packet.source(), Dst: n.idOf(m.packet.goal()), At: self, From: self, Hops: int(m.hops())}
 	if in != r.injection() {
 		h.From, h.VC = sim.ID(r.ports[r.lanes[in].port].from), int(in%n.vcs)
 	}
 	if h.Hops >= n.mostHops() {
-		panic(fmt.Sprintf("the Route has led a packet from router %d over %d links without reaching %d", h.Src, h.Hops, h.Dst))
+		refuse("the Route has led a packet from router %d over %d links without reaching %d", h.Src, h.Hops, h.Dst)
 	}
 	list := hopLists.Get().(*[]Hop)
 	defer hopLists.Put(list)
 	hops := n.custom(h, *list)
 	if len(hops) == 0 {
-		panic(fmt.Sprintf("the Route has no hop from router %d towards %d", self, h.Dst))
+		refuse("the Route has no hop from router %d towards %d", self, h.Dst)
 	}
 	if len(hops) > cap(*list) {
 		*list = make([]Hop, 0, len(hops)) // not hops itself, which may be the Route's own table
@@ -72,10 +73,14 @@ func (n *lab) customOptions(all []option, self sim.ID, r *Router, in uint16, m *
 func (n *lab) optionOf(hop Hop, self sim.ID, r *Router) option {
 	out := slices.IndexFunc(r.ports, func(p port) bool { return sim.ID(p.to) == hop.To })
 	if out < 0 || hop.To == nowhere {
-		panic(fmt.Sprintf("the Route leads from router %d to %d, which is not a neighbour", self, hop.To))
+		refuse("the Route leads from router %d to %d, which is not a neighbour", self, hop.To)
 	}
 	if hop.VC < 0 || hop.VC >= int(n.vcs) {
-		panic(fmt.Sprintf("the Route chose virtual channel %d, but they run from 0 to %d", hop.VC, n.vcs-1))
+		refuse("the Route chose virtual channel %d, but they run from 0 to %d", hop.VC, n.vcs-1)
 	}
 	return option{port: uint16(out), first: uint8(hop.VC), end: uint8(hop.VC + 1), bubble: n.bubble && n.isRing(uint8(out))}
 }
+
+// refuse fails the run over what a Route or a Pattern has returned. A handler has no
+// other way than a panic, which the kernel reports if the event commits.
+func refuse(format string, args ...any) { panic(blame.Nonsense(fmt.Sprintf(format, args...))) }

@@ -17,6 +17,7 @@ import (
 	"github.com/tramsim/tram/sim"
 )
 
+// checked turns what a model's constructor returns into what a Builder does.
 func checked[S, E any](model sim.Model[S, E], err error) (*tram.Simulation, error) {
 	if err != nil {
 		return nil, err
@@ -70,7 +71,7 @@ var pholdModel = Model{
 		floatFlag(flags, &c.Burst, "burst", "events come in bursts of this length of time")
 		floatFlag(flags, &c.Silence, "silence", "the time between bursts")
 		return func(env *Env) (*tram.Simulation, error) {
-			i, err := position("destinations", strings.Replace(*destinations, "neighbors", "neighbours", 1), "uniform", "neighbours", "clustered")
+			i, err := position("destinations", usualSpelling(*destinations, map[string]string{"neighbors": "neighbours"}), "uniform", "neighbours", "clustered")
 			if err != nil {
 				return nil, err
 			}

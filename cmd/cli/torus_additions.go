@@ -3,9 +3,11 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
+	"strings"
+	"unicode"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/suggest"
 	"github.com/tramsim/tram/torusnet"
 )
@@ -54,13 +56,16 @@ func (t Traffic) addTo(c *catalog) error {
 }
 
 func (r Routing) addTo(c *catalog) error {
-	switch err := checkChoice("routing", r.Name, c.network.routingNames(), routingSpellings); {
-	case err != nil:
+	if err := checkChoice("routing", r.Name, c.network.routingNames(), routingSpellings); err != nil {
 		return err
-	case r.New == nil:
+	}
+	if r.New == nil {
 		return fmt.Errorf("routing %s has no New function", r.Name)
-	case r.VCs < 0:
-		return fmt.Errorf("routing %s needs %d virtual channels; that cannot be negative", r.Name, r.VCs)
+	}
+	probe := torusnet.Default() // only torusnet knows its limit
+	probe.VCs = r.VCs
+	if _, err := probe.Complete(); err != nil {
+		return fmt.Errorf("routing %s: %w", r.Name, err)
 	}
 	c.network.routings = append(c.network.routings, r)
 	return nil
@@ -72,7 +77,8 @@ func checkChoice(flag, name string, taken []string, spellings map[string]string)
 	if name == "" {
 		return fmt.Errorf("a %s given to cli.Main has no Name", flag)
 	}
-	if plain, _ := regexp.MatchString(`^\pL[\pL\pN_-]*$`, name); !plain {
+	odd := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '-' && r != '_' }
+	if strings.IndexFunc(name, unicode.IsLetter) != 0 || strings.ContainsFunc(name, odd) {
 		return fmt.Errorf("%s %q: a name is a letter followed by letters, digits, hyphens and underscores", flag, name)
 	}
 	if i := indexOfChoice(taken, usualSpelling(name, spellings)); i >= 0 {
@@ -146,14 +152,10 @@ func buildAdditions(_ *Env, n *network) (err error) {
 }
 
 func callNew[F torusnet.Pattern | torusnet.Route](build func(torusnet.Config) (F, error), c torusnet.Config) (f F, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("its New panicked: %v", cause)
-		}
-	}()
+	defer blame.Catch(&err, "its New function")
 	f, err = build(c)
 	if err == nil && f == nil {
-		err = errors.New("its New returned neither a function nor an error")
+		err = errors.New("its New function returned neither a function nor an error")
 	}
 	return f, err
 }

@@ -14,16 +14,23 @@ type Misuse string
 
 func (m Misuse) String() string { return string(m) }
 
+// Nonsense is the panic with which tram refuses what a user's function has returned.
+// No line of the user's is on the stack by then.
+type Nonsense string
+
 // Describe puts a recovered value in words. Call it from the deferred function that
 // recovered, while the stack is still there.
 func Describe(r any) string {
+	if n, ok := r.(Nonsense); ok {
+		return string(n)
+	}
 	if m, ok := r.(Misuse); ok {
 		return string(m) + culprit()
 	}
 	return fmt.Sprintf("panic: %v%s", r, culprit())
 }
 
-// Catch, if deferred, turns a panic into an error that begins with what was running.
+// Catch turns a panic into an error that begins with what was running. Defer it.
 func Catch(err *error, running string) {
 	if r := recover(); r != nil {
 		*err = fmt.Errorf("%s: %s", running, Describe(r))

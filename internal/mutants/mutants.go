@@ -17,7 +17,7 @@ func Add[T string | []byte](f *testing.F, input T) {
 	}
 }
 
-// Of returns some bytes with a few changes.
+// Of returns some bytes with a few changes. There must be at least one.
 func Of(rng *rand.Rand, original []byte) []byte {
 	const symbols = "\"'\\[]{}<>&#,;:-=*\n\t 019e.\xff"
 	data := slices.Clone(original)

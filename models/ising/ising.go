@@ -19,9 +19,11 @@ const Unit sim.Time = 1 << 24
 
 const maxWarmup = 1e9
 
-// Config describes the lattice.
+// Config describes the lattice. Start from [Default].
 type Config struct {
-	Size        []int
+	// Size gives the sides of the lattice, which wraps round. Each is at least 2.
+	Size []int
+	// Temperature is in units of J/k.
 	Temperature float64
 	// Hot starts from random spins, rather than with all up.
 	Hot bool
@@ -32,7 +34,7 @@ type Config struct {
 // Default returns a lattice in the ordered phase.
 func Default() Config { return Config{Size: []int{32, 32}, Temperature: 2} }
 
-// Site is the state of a site.
+// Site is the state of a site. It is opaque.
 type Site struct {
 	spin, field int8     // field is the sum of the neighbours' spins
 	since       sim.Time // up to which the two sums run
@@ -42,8 +44,10 @@ type Site struct {
 	flips       int64
 }
 
-// Event is a change in a neighbour's spin, or if that is 0, an attempt to flip.
-type Event struct{ change int8 }
+// Event is the model's event. It is opaque.
+type Event struct {
+	change int8 // in a neighbour's spin, or 0 for an attempt to flip
+}
 
 type lattice struct {
 	grid.Grid
@@ -86,7 +90,8 @@ func New(c Config) (sim.Model[Site, Event], error) {
 type context = sim.Context[Event]
 
 func (l *lattice) init(c *context, s *Site) {
-	if s.spin, s.since = 1, l.warmup; l.hot {
+	s.spin, s.since = 1, l.warmup
+	if l.hot {
 		s.spin = int8(2*c.Rand().IntN(2) - 1)
 	}
 	l.announce(c, s.spin)
@@ -101,7 +106,9 @@ func (l *lattice) announce(c *context, change int8) {
 
 func (s *Site) sumTo(now sim.Time) {
 	if passed := int64(now - s.since); passed > 0 {
-		s.alignment, s.moment, s.since = s.alignment+passed*int64(s.spin*s.field), s.moment+passed*int64(s.spin), now
+		s.alignment += passed * int64(s.spin*s.field)
+		s.moment += passed * int64(s.spin)
+		s.since = now
 	}
 }
 

@@ -13,26 +13,30 @@ import (
 const Unit sim.Time = 1 << 24
 
 const (
-	maxEvents = 1 << 25 // a few GiB
-	maxMean   = 1e9
+	maxEntities = 1 << 24 // as for any model
+	maxEvents   = 1 << 25 // a few GiB
+	maxMean     = 1e9
 )
 
-// Config describes a PHOLD model. Times are in units.
+// Config describes a PHOLD model. Times are in units. Start from [Default].
 type Config struct {
+	// Entities is the number of entities.
 	Entities int
 	// Events is how many each entity starts with, sent to itself.
 	Events int
 	// Remote is the probability that an event's successor goes to one of the
 	// Destinations, rather than to the sender.
-	Remote       float64
+	Remote float64
+	// Destinations says which entities those are.
 	Destinations Destinations
-	// Clusters and Cross are for Clustered destinations.
+	// Clusters is the number of clusters, for Clustered destinations.
 	Clusters int
-	Cross    float64
-	// Every delay is Lookahead + Exp(Mean - Lookahead).
+	// Cross is the probability that such a destination is drawn from all of them.
+	Cross float64
+	// Mean and Lookahead give every delay, as Lookahead + Exp(Mean - Lookahead).
 	Mean, Lookahead float64
-	// If Burst is not zero, events come in bursts of that length. Between them is a
-	// Silence, during which no delay runs.
+	// Burst, if not zero, makes events come in bursts of that length. Between them is
+	// a Silence, during which no delay runs.
 	Burst, Silence float64
 }
 
@@ -44,8 +48,8 @@ func Default() Config {
 // The comparisons are written so that NaN fails them.
 func (c Config) check() error {
 	switch {
-	case c.Entities < 1:
-		return fmt.Errorf("entities is %d; it must be at least 1", c.Entities)
+	case c.Entities < 1 || c.Entities > maxEntities:
+		return fmt.Errorf("entities is %d; it must be from 1 to the limit of %d", c.Entities, maxEntities)
 	case c.Events < 0 || c.Events > maxEvents/c.Entities:
 		return fmt.Errorf("events is %d for each of %d entities; there can be from 0 to %d in all", c.Events, c.Entities, maxEvents)
 	case !(c.Remote >= 0 && c.Remote <= 1):
@@ -68,10 +72,10 @@ func (c Config) check() error {
 	return nil
 }
 
-// Entity is the state of an entity.
+// Entity is the state of an entity. It is opaque.
 type Entity struct{ handled, remote int64 }
 
-// Event carries nothing.
+// Event is the model's event, which carries nothing.
 type Event struct{}
 
 // New builds the model.

@@ -42,10 +42,10 @@ func (c Config) vary(m *sim.Model[Entity, Event], spread float64) error {
 	case Clustered:
 		draw = c.drawClustered
 	}
-	after := c.calendar()
+	stretch := c.stretcher()
 	m.Init = func(ctx *sim.Context[Event], _ *Entity) {
 		for range c.Events {
-			ctx.Send(ctx.Self(), after(0, lookahead+ctx.Rand().Exp(spread)), Event{})
+			ctx.Send(ctx.Self(), stretch(0, lookahead+ctx.Rand().Exp(spread)), Event{})
 		}
 	}
 	m.Handle = func(ctx *sim.Context[Event], e *Entity, _ Event) {
@@ -55,7 +55,7 @@ func (c Config) vary(m *sim.Model[Entity, Event], spread float64) error {
 			to = draw(rand, to)
 			e.remote++
 		}
-		ctx.Send(to, after(ctx.Now(), lookahead+rand.Exp(spread)), Event{})
+		ctx.Send(to, stretch(ctx.Now(), lookahead+rand.Exp(spread)), Event{})
 	}
 	return nil
 }
@@ -69,8 +69,8 @@ func (c Config) drawClustered(r *sim.Rand, from sim.ID) sim.ID {
 	return sim.ID(start(own) + r.IntN(start(own+1)-start(own)))
 }
 
-// calendar returns the function that stretches a delay by the silences it spans.
-func (c Config) calendar() func(now, delay sim.Time) sim.Time {
+// stretcher returns the function that stretches a delay by the silences it spans.
+func (c Config) stretcher() func(now, delay sim.Time) sim.Time {
 	if c.Burst == 0 {
 		return func(_, delay sim.Time) sim.Time { return delay }
 	}

@@ -22,12 +22,13 @@ const (
 	maxTime = 1e9
 )
 
-// Config describes the network. Times are in cycles.
+// Config describes the network. Times are in cycles. Start from [Default].
 type Config struct {
+	// Size gives the sides of the torus of servers.
 	Size []int
 	// Jobs is the number that each server starts with.
 	Jobs int
-	// A service takes MinService + Exp(Service - MinService).
+	// Service and MinService give the time of a service, as MinService + Exp(Service - MinService).
 	Service, MinService float64
 	// Warmup is the time at which measuring starts.
 	Warmup float64
@@ -51,14 +52,16 @@ func (c Config) check(servers int) error {
 	return nil
 }
 
-// Server is the state of a server.
+// Server is the state of a server. It is opaque.
 type Server struct {
 	freeAt sim.Time // when all the jobs that it has will have left
 	busy   sim.Time // from the warm-up to freeAt
 }
 
-// Job is the arrival of a job, with the time that it spent at the server before.
-type Job struct{ stay sim.Time }
+// Job is the model's event, the arrival of a job. It is opaque.
+type Job struct {
+	stay sim.Time // that it made at the server before
+}
 
 // New builds the model.
 func New(c Config) (sim.Model[Server, Job], error) {

@@ -1,0 +1,5 @@
+//go:build race
+
+package torusnet_test
+
+const raceDetector = true
