@@ -123,6 +123,10 @@ var _ = Describe("every strategy", func() {
 		Entry("no LPs", "block", func(p *mapping.Problem) { p.LPsPerNode = 0 }, "at least 1 LP"),
 		Entry("too many LPs", "block", func(p *mapping.Problem) { p.LPsPerNode = 1 << 30 }, "limit"),
 		Entry("a wrong shape", "block", func(p *mapping.Problem) { p.Shape = []int{4, 3} }, "does not hold 16"),
+		Entry("too many links", "graph", func(p *mapping.Problem) {
+			many := slices.Repeat([]int{0}, 1<<14)
+			p.Entities, p.Shape, p.Neighbours = 1<<12+2, nil, func(int) []int { return many }
+		}, "more than the limit of 67108864"),
 		Entry("a link to nowhere", "graph", func(p *mapping.Problem) { p.Neighbours = func(int) []int { return []int{16} } }, "link to 16"),
 	)
 })

@@ -135,6 +135,7 @@ var _ = Describe("topology files", func() {
 		Entry(nil, "yaml", "nodes:\n- {name: a, speed: 0}", "2: speed 0"),
 		Entry(nil, "yaml", "nodes:\n- {name: a, speed: NaN}", "2: speed NaN"),
 		Entry(nil, "yaml", "nodes:\n- {name: a, host: -v}", `2: host "-v"`),
+		Entry(nil, "yaml", "nodes:\n- {name: a, host: me@-v}", `2: host "me@-v"`),
 		Entry(nil, "yaml", "nodes:\n- {name: a, host: a;b}", `2: host "a;b"`),
 		Entry(nil, "yaml", "links: [[a, b], [b, c]]\nroutes:\n- {at: a, to: b, via: c}", "3: via must be a neighbour"),
 		Entry(nil, "yaml", "nodes: 1\n---\nnodes: 2", "2: a second YAML document"),

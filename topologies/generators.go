@@ -70,10 +70,11 @@ func tree(n int) (*Graph, error) {
 }
 
 func full(n int) (*Graph, error) {
-	if err := checkSize(n, n/2*(n-1)); err != nil {
+	count := int(int64(n) * int64(n-1) / 2) // which fits in 32 bits, as n is within its limit
+	if err := checkSize(n, count); err != nil {
 		return nil, err
 	}
-	links := slices.Grow([]Link(nil), n*(n-1)/2)
+	links := slices.Grow([]Link(nil), count)
 	for a := range n {
 		for b := a + 1; b < n; b++ {
 			links = append(links, Link{A: a, B: b})

@@ -61,6 +61,7 @@ func (nd Node) check() error {
 	foreign := func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("._-@:%[]", r)
 	}
+	optionLike := strings.HasPrefix(nd.Host, "-") || strings.Contains(nd.Host, "@-") || strings.Contains(nd.Host, "[-")
 	switch {
 	case nd.Name == "":
 		return errors.New("a node has an empty name")
@@ -68,7 +69,7 @@ func (nd Node) check() error {
 		return fmt.Errorf("node name %.20q... is longer than the limit of %d bytes", nd.Name, maxName)
 	case !utf8.ValidString(nd.Name) || strings.ContainsFunc(nd.Name, unprintable):
 		return fmt.Errorf("node name %q holds a character that cannot be printed", nd.Name)
-	case len(nd.Host) > maxName || strings.HasPrefix(nd.Host, "-") || strings.ContainsFunc(nd.Host, foreign):
+	case len(nd.Host) > maxName || optionLike || strings.ContainsFunc(nd.Host, foreign):
 		return fmt.Errorf("host %.60q of node %q is not a host name, an address or user@host", nd.Host, nd.Name)
 	case nd.Speed >= minSpeed && nd.Speed <= maxSpeed:
 		return nil

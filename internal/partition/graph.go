@@ -37,21 +37,18 @@ func (g *graph) edges(v int32) (to, weight []int32) {
 // modelGraph joins two entities by an edge whose weight is the number of links
 // between them, in either direction.
 func modelGraph(p Problem) (*graph, error) {
-	var links [][2]int32
-	count := 0
-	err := p.EachLink(func(from, to int) {
-		count++
-		if count <= maxGraphLinks {
-			links = append(links, [2]int32{int32(from), int32(to)})
-		}
-	})
-	if err != nil {
+	count := 0 // first, so that too many are refused before they take memory
+	if err := p.EachLink(func(_, _ int) { count++ }); err != nil {
 		return nil, err
 	}
 	if count > maxGraphLinks {
 		return nil, fmt.Errorf("the model has %d links, more than the limit of %d for the graph mapping; use block", count, maxGraphLinks)
 	}
-	return linkGraph(p.Entities, links, slices.Repeat([]int32{1}, count)), nil
+	links := make([][2]int32, 0, count)
+	if err := p.EachLink(func(from, to int) { links = append(links, [2]int32{int32(from), int32(to)}) }); err != nil {
+		return nil, err
+	}
+	return linkGraph(p.Entities, links, slices.Repeat([]int32{1}, len(links))), nil
 }
 
 // linkGraph returns the graph of some weighted links, with n vertices of size 1.

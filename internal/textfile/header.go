@@ -115,7 +115,7 @@ func (t *table) locate(required int) (found int) {
 
 func (t *table) missingColumn(found int, wanted string) error {
 	if found == 0 {
-		return errors.New("no header; a line must name the columns " + wanted)
+		return fmt.Errorf("no header; a line must name the columns %s, with at most %d lines of title above it", wanted, maxTitle)
 	}
 	name := t.names[slices.Index(t.place, -1)]
 	for i, cell := range t.foldedCells() {
