@@ -19,6 +19,7 @@ const maxLPs = 1 << 16
 
 // Options says how to run a model. Only Seed and Until affect the results.
 type Options struct {
+	// Seed picks all random streams. The command line's default is 1.
 	Seed uint64
 	// Until is the time from which events do not run. Zero means that the run
 	// goes on until no event is left.

@@ -1,6 +1,12 @@
 // Package tram runs a discrete-event model, written with package sim, under a
 // synchronization kernel on a machine of TCP-linked nodes. The answer depends
 // on the model and the seed, and on nothing else.
+//
+// [Run] is all that most programs need. Package cli gives a model a whole command
+// line instead, and package tramtest checks one from a test.
+//
+// What any of tram's packages exports stays in later releases. Structs may gain
+// fields, so name the fields in their literals.
 package tram
 
 import (

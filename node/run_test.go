@@ -110,7 +110,7 @@ var _ = DescribeTableSubtree("a run", func(spec string, workers bool) {
 		}
 	},
 		Entry("fails", "fail", "sabotage"),
-		Entry("panics", "panic", `panic: sabotage \(at programs_test.go:\d+\)`),
+		Entry("panics", "panic", `panic: sabotage \(programs_test.go:\d+\)`),
 		Entry("ends its goroutine", "goexit", "the program called runtime.Goexit"),
 	)
 },

@@ -8,6 +8,7 @@ import (
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
+	"github.com/onsi/gomega/gbytes"
 	"github.com/onsi/gomega/gexec"
 )
 
@@ -29,7 +30,9 @@ var _ = Describe("A user's own program", Ordered, func() {
 
 	DescribeTable("builds the same model in its workers, and when it is resumed", func(flags string) {
 		want, dir := result("run awkward --sync seq "+flags).Digest, filepath.Join(GinkgoT().TempDir(), "saved")
-		Expect(want == result("run awkward --sync seq").Digest).To(Equal(flags == ""))
+		if flags != "" {
+			Expect(result("run awkward --sync seq").Digest).NotTo(Equal(want))
+		}
 		Expect(result("run awkward --sync sped --machine 2 " + flags).Digest).To(Equal(want))
 		result("run awkward --until 5 --checkpoint " + dir + " " + flags)
 		result("resume --until 10 " + dir)
@@ -54,6 +57,11 @@ var _ = Describe("A user's own program", Ordered, func() {
 		for _, line := range []string{"check awkward --limit 0 --tram-limit 5", "map awkward -o 3 --output -", "sweep awkward -o 1,2 --seeds 1"} {
 			Expect(run("", line)).To(gexec.Exit(0), line)
 		}
+	})
+
+	It("names itself and its model in its help", func() {
+		Expect(run("", "--help")).To(gbytes.Say(`awkward run awkward\n`))
+		Expect(run("", "sweep --help")).To(gbytes.Say(`  awkward sweep torus`))
 	})
 
 	DescribeTable("is told in one line what it has declared wrongly", func(mistake, message string) {

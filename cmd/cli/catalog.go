@@ -14,6 +14,7 @@ type Addition interface {
 // catalog is all that a command line can name.
 type catalog struct {
 	models  []Model // the user's first
+	own     int     // how many those are
 	network networkAdditions
 }
 
@@ -27,6 +28,7 @@ func newCatalog(additions []Addition) (*catalog, error) {
 			return nil, err
 		}
 	}
+	c.own = len(c.models)
 	// A user's name wins, so that a model which is built in later breaks no program.
 	for _, m := range []Model{torusModel(c.network), networkModel(c.network), pholdModel, queuesModel, isingModel} {
 		if _, err := findModel(c.models, m.Name); err != nil {

@@ -17,7 +17,7 @@ import (
 func compareCommand(models []Model) *cobra.Command {
 	var members []*cobra.Command
 	for _, m := range models {
-		m.Examples = strings.ReplaceAll(m.Examples, "tram run ", "tram compare ")
+		m.Examples = strings.ReplaceAll(m.Examples, " run "+m.Name, " compare "+m.Name)
 		r, sheet := newRequest(m, "seq,sped,cmb,timewarp", "the `kernels`, separated by commas; seq always runs, as the baseline"), new(reportFile)
 		c := modelCommand(r, func(ctx context.Context, r *request, s *printer) error { return compare(ctx, r, s, sheet) })
 		sheet.define(r, c.Flags())

@@ -62,7 +62,7 @@ func execute(additions []Addition) error {
 		case <-ctx.Done():
 		}
 	}()
-	root := rootCommand(c.models)
+	root := rootCommand(c)
 	root.SetArgs(os.Args[1:])
 	return root.ExecuteContext(ctx)
 }
@@ -81,7 +81,8 @@ func failed(err error) error {
 	return failure{err}
 }
 
-func rootCommand(models []Model) *cobra.Command {
+func rootCommand(c *catalog) *cobra.Command {
+	models := c.models
 	root := group(programName(), "Simulate networks and other models on a machine of TCP-linked processes", "command",
 		runCommand(models), resumeCommand(models), joinCommand(models), compareCommand(models), checkCommand(models),
 		experimentCommand(models), sweepCommand(models), predictCommand(models),
@@ -89,10 +90,22 @@ func rootCommand(models []Model) *cobra.Command {
 	root.Example = `  tram run torus --size 16x16 --load 50
   tram compare torus --size 32x32 --load 50 --machine torus:2x2
   tram run phold --sync timewarp --machine ring:4 --json`
+	if c.own > 0 {
+		root.Example = fmt.Sprintf("  tram run %[1]s\n  tram compare %[1]s --machine 2\n  tram check %[1]s", models[0].Name)
+	}
+	renameInExamples(root, root.Name())
 	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, version()
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetGlobalNormalizationFunc(normalize)
 	return root
+}
+
+// renameInExamples makes the examples of a command, and of those below it, call this program.
+func renameInExamples(c *cobra.Command, program string) {
+	c.Example = strings.ReplaceAll(c.Example, " tram ", " "+program+" ")
+	for _, member := range c.Commands() {
+		renameInExamples(member, program)
+	}
 }
 
 // programName is what the help calls this program, which may be a user's own.

@@ -40,7 +40,10 @@ func Catch(err *error, running string) {
 const project = "github.com/tramsim/tram/"
 
 // innocent are the packages that may be between the user's line and the panic.
-var innocent = []string{"runtime.", "internal/", "github.com/spf13/pflag.", project + "sync/internal/lp.", project + "sim.", project + "internal/"}
+var innocent = []string{
+	"runtime.", "internal/", "github.com/spf13/pflag.",
+	project + "sync/internal/lp.", project + "sim.", project + "node/par.", project + "internal/",
+}
 
 // culprit names the user's line nearest to the panic in progress.
 func culprit() string {

@@ -3,11 +3,9 @@ package guard
 
 import (
 	"errors"
-	"fmt"
-	"path/filepath"
-	"runtime"
-	"strings"
 	"time"
+
+	"github.com/tramsim/tram/internal/blame"
 )
 
 // AbandonAfter is how long a task may take to end once it has been told to.
@@ -51,25 +49,8 @@ func (t *Task) Finish(patience time.Duration) {
 func Protect(f func() error) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
-			err = Panic(p)
+			err = errors.New(blame.Describe(p))
 		}
 	}()
 	return f()
-}
-
-// Panic returns the error for a value that has just been recovered. It names the
-// innermost caller that is neither the runtime nor package par, whose panics are
-// its caller's fault. The deferred function that recovered must call it directly.
-func Panic(value any) error {
-	const skipped = 3 // runtime.Callers, Panic and the deferred function
-	var pcs [32]uintptr
-	frames := runtime.CallersFrames(pcs[:runtime.Callers(skipped, pcs[:])])
-	for more := true; more; {
-		var f runtime.Frame
-		f, more = frames.Next()
-		if !strings.HasPrefix(f.Function, "runtime.") && !strings.HasPrefix(f.Function, "internal/") && !strings.Contains(f.Function, "/node/par.") {
-			return fmt.Errorf("panic: %v (at %s:%d)", value, filepath.Base(f.File), f.Line)
-		}
-	}
-	return fmt.Errorf("panic: %v", value)
 }

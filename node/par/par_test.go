@@ -229,7 +229,7 @@ var _ = Describe("a program", func() {
 	},
 		Entry("of an error", fail, "broken"),
 		Entry("of an error that follows a close", seq(hangUp, fail), "broken"),
-		Entry("of a panic in a branch", both(receive, func(context.Context, ints, ints) error { panic("oh") }), `panic: oh \(at par_test.go:\d+\)`),
+		Entry("of a panic in a branch", both(receive, func(context.Context, ints, ints) error { panic("oh") }), `panic: oh \(par_test.go:\d+\)`),
 		Entry("of a send at the wrong end", func(ctx context.Context, in, _ ints) error { return send(ctx, nil, in) }, "it sends on ba, whose sender is b"),
 		Entry("of a receive at the wrong end", func(ctx context.Context, _, out ints) error { return receive(ctx, out, nil) }, "it receives on ab, whose receiver is b"),
 		Entry("of goroutines that share a context", func(ctx context.Context, in, _ ints) error {
@@ -286,7 +286,7 @@ var _ = Describe("a program", func() {
 		}, "Hook"),
 		Entry("with a channel to no process", func(p *par.Program) { par.Connect[int](p.Process("a"), nil, "c") }, "channel c must join two processes"),
 		Entry("with a channel from no process", func(p *par.Program) { par.Connect[int](nil, p.Process("a"), "c") }, "channel c must join two processes"),
-		Entry("if its declarations panic", func(*par.Program) { panic("oh") }, "panic: oh (at par_test.go:"),
+		Entry("if its declarations panic", func(*par.Program) { panic("oh") }, "panic: oh (par_test.go:"),
 		Entry("if it differs between nodes", func(p *par.Program) { p.Process(fmt.Sprintf("%p", p)).Do(idle) }, "must declare the same"),
 	)
 })

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/tramsim/tram/internal/guard"
+	"github.com/tramsim/tram/internal/blame"
 )
 
 // A thread is the body of a process, or a branch of a Par within it.
@@ -39,7 +39,7 @@ func (t *thread) run(ctx context.Context, body func(context.Context) error, done
 	err := errors.New("it called runtime.Goexit")
 	defer func() {
 		if p := recover(); p != nil {
-			err = t.fail(guard.Panic(p))
+			err = t.fail(errors.New(blame.Describe(p)))
 		}
 		done(err)
 	}()
