@@ -154,7 +154,7 @@ var _ = Describe("The keys of format 1", func() {
 		Expect(s).To(gexec.Exit(0))
 		Expect(s.Out.Contents()).To(BeEquivalentTo(studyFile(dir, "results.json")))
 		expectKeys(s.Out.Contents(), slices.Concat(under("points.0.prediction.", predictionKeys...), under("points.1.runs.0.", torusRunKeys...), []keys{
-			{numbers: "config.repeat", texts: "kind title computer config.model", emptyLists: "warnings"},
+			{numbers: "config.repeat", texts: "kind title computer config.model"},
 			{at: "points.1.", numbers: "runs_used runs.0.turn", texts: "command status digest ended", booleans: "more_nodes_than_cores"},
 			{at: "points.1.settings.", numbers: "until lps", texts: "size sync", booleans: "migrate"},
 			{at: "points.0.summary.", numbers: summaryNumbers},
@@ -162,6 +162,7 @@ var _ = Describe("The keys of format 1", func() {
 			{at: "points.1.model.", numbers: torusNumbers},
 			{at: "points.1.runs.0.", emptyLists: "engine.rollback_lengths"},
 		})...)
+		Expect(leaves(s.Out.Contents())).To(HaveKey(HavePrefix("warnings")))
 		both := slices.Concat(prefixed("", "size until sync lps error digest ended"), prefixed("engine_", engineNumbers), prefixed("model_", torusNumbers))
 		Expect(studyRows(dir, "results.csv")[0]).To(ContainElements(slices.Concat(both, prefixed("", "status runs_used more_nodes_than_cores "+summaryNumbers))))
 		Expect(studyRows(dir, "runs.csv")[0]).To(ContainElements(append(both, "turn", "engine_sync")))
@@ -219,7 +220,7 @@ var _ = Describe("A study stored in format 1", func() {
 			}
 			got := leaves([]byte(studyFile(dir, "results.json")))
 			for path, want := range leaves([]byte(studyFile(old, "results.json"))) {
-				if path != "warnings" {
+				if !strings.HasPrefix(path, "warnings") {
 					same(got[path], want, path)
 				}
 			}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"slices"
+	"strings"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
@@ -67,6 +68,15 @@ var _ = Describe("an experiment", func() {
 		Expect(err).NotTo(HaveOccurred())
 		dir, _ := saved(t)
 		Expect(content(dir, "model-energy.svg")).To(ContainSubstring("#0072B2"))
+	})
+
+	It("says so when the runs are too short to time", func(ctx context.Context) {
+		for seconds, brief := range map[float64]bool{0.003: true, 1: false} {
+			t, err := run(ctx, "sync: cmb", func(context.Context, study.Point) study.Record { return took(seconds) })
+			Expect(err).NotTo(HaveOccurred())
+			dir, _ := saved(t)
+			Expect(strings.Contains(content(dir, "report.html"), "Seq took under")).To(Equal(brief))
+		}
 	})
 
 	It("says so when there are more nodes than cores", func(ctx context.Context) {

@@ -94,6 +94,9 @@ func (t *Timings) computer() string {
 	return cmp.Or(strings.Join(all, "; and "), here)
 }
 
+// briefSeconds is about what it takes to start a few workers.
+const briefSeconds = 0.1
+
 func (t *Timings) warnings() (all []string) {
 	nodes, cores, unfinished := 0, 0, false
 	for _, r := range t.rows {
@@ -104,6 +107,9 @@ func (t *Timings) warnings() (all []string) {
 	}
 	if nodes > 0 {
 		all = append(all, report.Crowding(nodes, cores)+" Such speed-ups are marked * in the table.")
+	}
+	if slices.ContainsFunc(t.rows, func(r *row) bool { return r.base != r && r.base.spread(wall).median < briefSeconds }) {
+		all = append(all, fmt.Sprintf("Seq took under %g s, so start-up and noise weigh heavily in these speed-ups. Longer runs would say more.", briefSeconds))
 	}
 	all = slices.Concat(all, reuseWarning(t.good()), unknownFigures(t.figures, figureNames(t.good())))
 	if unfinished {
