@@ -198,7 +198,7 @@ var _ = Describe("A study stored in format 1", func() {
 		func(name, line string) {
 			old, dir := filepath.Join(stored, name), copyOf(name)
 			Expect(command(line, dir, "--reuse")).To(gexec.Exit(0))
-			Expect(studyFile(dir, "journal.jsonl") == studyFile(old, "journal.jsonl")).To(BeTrue(), "nothing is run again")
+			Expect(studyFile(dir, "journal.jsonl")).To(Equal(studyFile(old, "journal.jsonl")), "nothing is run again")
 			Expect(filepath.Join(dir, "earlier-1")).NotTo(BeAnExistingFile())
 			// The last digit of a mean may differ between processors.
 			same := func(got, want, where string) {
@@ -250,7 +250,7 @@ var _ = Describe("A study stored in format 1", func() {
 			if file.Name() == "journal.jsonl" {
 				Expect(strings.HasPrefix(studyFile(dir, file.Name()), studyFile(old, file.Name()))).To(BeTrue())
 			} else {
-				Expect(studyFile(filepath.Join(dir, "earlier-1"), file.Name()) == studyFile(old, file.Name())).To(BeTrue(), file.Name())
+				Expect(studyFile(filepath.Join(dir, "earlier-1"), file.Name())).To(Equal(studyFile(old, file.Name())), file.Name())
 			}
 		}
 	})

@@ -18,12 +18,20 @@ type Comparison struct {
 	Skipped []string // why a kernel that was not asked for by name could not run
 }
 
+// Name tells a run from the others of a comparison.
+func (r Run) Name() string {
+	if r.Choice != "" {
+		return "auto: " + string(r.Kernel)
+	}
+	return string(r.Kernel)
+}
+
 // Check returns an error if the digests differ.
 func (c Comparison) Check() error {
 	var odd []string
 	for _, r := range c.Runs[1:] {
 		if r.Digest != c.Runs[0].Digest {
-			odd = append(odd, fmt.Sprintf("%s gave %s", r.Kernel, r.Digest))
+			odd = append(odd, fmt.Sprintf("%s gave %s", r.Name(), r.Digest))
 		}
 	}
 	if odd == nil {
@@ -41,12 +49,8 @@ func (c Comparison) speedUp(r Run) float64 {
 func (c Comparison) Text(w io.Writer) error {
 	rows := [][]string{{"kernel", "time", "speed-up", "events/s", "null messages", "rollbacks", "barriers", "digest"}}
 	for _, r := range c.Runs {
-		name := string(r.Kernel)
-		if r.Choice != "" {
-			name = "auto: " + name
-		}
 		rows = append(rows, []string{
-			name, Seconds(r.Wall), fmt.Sprintf("%.2f", c.speedUp(r)), PerSecond(r.Rate()),
+			r.Name(), Seconds(r.Wall), fmt.Sprintf("%.2f", c.speedUp(r)), PerSecond(r.Rate()),
 			Count(r.Total.NullMessages), Count(r.Total.Rollbacks), Count(r.Total.Barriers), r.Digest,
 		})
 	}

@@ -62,7 +62,7 @@ func splits(runs []Run) string {
 	rows := [][]string{{"kernel", "LP", "events", "simulating", "waiting", "synchronizing"}}
 	row := func(r Run, lp string, w tram.Work) {
 		all := w.Simulating + w.Waiting + w.Synchronizing
-		rows = append(rows, []string{string(r.Kernel), lp, Count(w.Committed), percent(w.Simulating, all), percent(w.Waiting, all), percent(w.Synchronizing, all)})
+		rows = append(rows, []string{r.Name(), lp, Count(w.Committed), percent(w.Simulating, all), percent(w.Waiting, all), percent(w.Synchronizing, all)})
 	}
 	for _, r := range runs {
 		switch {

@@ -70,7 +70,7 @@ func shownLPs(run report.Run) (lps []int) {
 }
 
 func clockChart(run report.Run, what string) plot.Lines {
-	title := fmt.Sprintf("%s, %s", run.Kernel, what)
+	title := fmt.Sprintf("%s, %s", run.Name(), what)
 	if len(run.Timelines) > mostLPs {
 		title += fmt.Sprintf(" (%d of %d LPs)", mostLPs, len(run.Timelines))
 	}
