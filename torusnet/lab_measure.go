@@ -24,8 +24,10 @@ func newLabMeters(l *sim.Ledger) labMeters {
 	}
 }
 
-// Histograms hold integers, so utilization is counted in these parts.
-const wholeLink = 1_000_000
+const (
+	wholeLink   = 1_000_000 // histograms hold integers, so utilization is counted in these parts
+	mostSquared = 3e9       // an int64 holds the square of no more
+)
 
 func (n *lab) noteCreated(c *labContext, r *Router, p packet, id int64, s stage) {
 	if c.Now() >= n.warmup {
@@ -157,7 +159,7 @@ func (n *lab) readGauges(c *labContext, r *Router, end sim.Time) {
 	c.Observe(m.sourceMax, peak)
 	survey(usageNote{neighbour: nowhere, sum: area, peak: peak})
 	if r.source.active {
-		sent := min(r.source.flitsSent, 3e9) // whose square fits
+		sent := min(r.source.flitsSent, mostSquared)
 		c.Observe(m.sent, sent)
 		c.Observe(m.sentSquared, sent*sent)
 	}

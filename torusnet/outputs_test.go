@@ -66,8 +66,10 @@ var _ = Describe("The logs", func() {
 	It("refuse more packets in one cycle than they can tell apart, from a trace or a burst", func() {
 		c := torus(2)
 		c.InjectQueue, c.Flits, c.PacketLog = 0, 1, into(new([]torusnet.PacketRecord))
-		c.Process, c.Rate, c.Duty = "on-off", 1000, 0.1
-		Expect(torusnet.New(c)).Error().NotTo(HaveOccurred())
+		c.Process, c.Rate = "on-off", 1000
+		for _, c.Duty = range []float64{0.1, 1 - 1e-9} {
+			Expect(torusnet.New(c)).Error().NotTo(HaveOccurred())
+		}
 		c.Duty = 0.001
 		Expect(torusnet.New(c)).Error().To(MatchError(ContainSubstring("cannot tell apart")))
 		c.Trace = make([]torusnet.Injection, 1<<16+1)

@@ -27,8 +27,9 @@ type traffic struct {
 	mix     []WeightedLength // with the weights summed from the first, and ending in 1
 	longest int
 
-	process string
-	gap     float64 // the mean cycles between a router's packets; 0 if it creates none
+	process   string
+	gap       float64 // the mean cycles between a router's packets; 0 if it creates none
+	burstRate float64 // packets a cycle while an on-off source is on
 
 	// A Bernoulli gap is geometric, which is an exponential one rounded up.
 	// An on-off gap is exponential with one of two means (Kuczura, 1973), so a
@@ -122,7 +123,7 @@ func (t *traffic) setProcess(c Config) error {
 		fast := (sum + math.Sqrt(float64(skew*skew)+float64(4*stopping*starting))) / 2
 		slow := sending * starting / fast
 		t.short, t.long, t.isShort = 1/fast, 1/slow, (sending-slow)/(fast-slow)
-		t.firstShort = t.isShort * t.short / t.gap
+		t.firstShort, t.burstRate = t.isShort*t.short/t.gap, sending
 	}
 	return nil
 }
@@ -133,7 +134,7 @@ func (t *traffic) mayExceedSerials() bool {
 	if t.trace != nil {
 		return t.trace.exceedsSerials()
 	}
-	return t.process == onOff && t.gap > 0 && 1/t.short > serials/2
+	return t.burstRate > serials/2 // which leaves chance a wide margin
 }
 
 // A generator is a position in one router's endless list of packets. A copy
