@@ -8,7 +8,7 @@ import (
 
 const (
 	// headSize is how much of a file is tried before the rest is read.
-	headSize = 1 << 20
+	headSize = 128 << 10
 	// longestLine holds for every file, and is generous because XML and JSON may
 	// have only one. A table's lines are held to MaxLine.
 	longestLine = 32 << 20

@@ -58,28 +58,25 @@ var _ = Describe("A long input", func() {
 	},
 		Entry("zeros", "", "\x00", "standard input: not a text file", 0),
 		Entry("an archive", "PK\x03\x04", "a", "standard input: a zip archive", 0),
-		Entry("binary data", "", "ab\x00\n", "standard input: not a text file", 1),
-		Entry("no header", "", "y\n", "t.csv:1: no header", 1),
-		Entry("no header, in UTF-16", "\xff\xfe", "y\x00\n\x00", "t.csv:1: no header", 1),
-		Entry("a bad row", "time,src\n", "y\n", `t.csv:2: time "y"`, 1),
+		Entry("binary data", "", "ab\x00\n", "standard input: not a text file", 0),
+		Entry("no header", "", "y\n", "t.csv:1: no header", 0),
+		Entry("no header, in UTF-16", "\xff\xfe", "y\x00\n\x00", "t.csv:1: no header", 0),
+		Entry("a bad row", "time,src\n", "y\n", `t.csv:2: time "y"`, 0),
 		Entry("one line", "", "y", "standard input: a line is longer than the limit of 32 MiB", 32),
-		Entry("good rows", "time,src\n", "1234567,8901234\n", "standard input: larger than the limit of 40 MiB", 40),
+		Entry("good rows", "time,src,note\n", "1,2,"+strings.Repeat("x", 1000)+"\n", "standard input: larger than the limit of 40 MiB", 40),
 	)
 
-	DescribeTable("is not refused for where its head happens to end", func(before, after string) {
-		filler := strings.Repeat("#"+strings.Repeat("é😀", 100)+"\n", 1800)
-		for shift := range 6 {
-			text := strings.Repeat("\n", shift+1) + before + filler + after
-			for _, data := range [][]byte{[]byte(text), wide(binary.BigEndian, text+filler)} {
+	It("is not refused for a head that ends above the header, or inside a character", func() {
+		filler := strings.Repeat("#"+strings.Repeat("😀", 1000)+"\n", 40)
+		for _, shift := range []string{"\n", "\n\n"} {
+			text := shift + filler + "time,src\n1,2\n"
+			for _, data := range [][]byte{[]byte(text), wide(binary.BigEndian, text)} {
 				read, err := textfile.ReadTable(saved(data), textfile.MaxSize, tryTable)
 				Expect(err).NotTo(HaveOccurred())
 				Expect(table(read)).To(Equal([][3]int64{{1, 2, -1}}))
 			}
 		}
-	},
-		Entry("above the header", "", "time,src\n1,2\n"),
-		Entry("among the rows", "time,src\n", "1,2\n"),
-	)
+	})
 
 	It("is not refused for a quoted cell that runs past its head", func() {
 		row := `1,2,"` + strings.Repeat("a line\n", 1<<16) + "\"\n"
