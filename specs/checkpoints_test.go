@@ -142,6 +142,15 @@ var _ = Describe("tram resume", func() {
 		Expect(readFile(filepath.Join(home, "out.csv"))).To(Equal(readFile("testdata/saturated.packets.csv")))
 	})
 
+	It("goes on without a mapping that came through a pipe", func() {
+		const line = "run phold --entities 2 --machine 2 --until "
+		dir := filepath.Join(GinkgoT().TempDir(), "saved")
+		first := exec.Command(binary, strings.Fields(line+"5 --mapping - --checkpoint "+dir)...)
+		first.Stdin = strings.NewReader("entity,node\n0,1\n1,0\n")
+		Expect(start(first).Wait(patience)).To(gexec.Exit(0))
+		Expect(commandJSON("resume --until 9", dir).Digest).To(Equal(commandJSON(line + "9").Digest))
+	})
+
 	It("falls back from a damaged generation with a warning", func() {
 		dir := GinkgoT().TempDir()
 		want := commandJSON("run queues --until 300 --checkpoint", dir).Digest

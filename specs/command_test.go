@@ -134,6 +134,7 @@ var _ = Describe("The command", func() {
 		Entry(nil, "run torus --sync timewrap", `did you mean "timewarp"`),
 		Entry(nil, "run torus --machine rign:4", "ring"),
 		Entry(nil, "run torus --machine full:100000", "--machine"),
+		Entry(nil, "run torus --machine random:65536,32", "limit of 1024 nodes"),
 		Entry(nil, "run torus --mapping blok", "block"),
 		Entry(nil, "run torus --trace missing.csv", "missing.csv"),
 		Entry(nil, "run torus --packets no/such/folder.csv", "cannot write no/such/folder.csv"),

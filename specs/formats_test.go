@@ -128,7 +128,7 @@ var _ = Describe("The keys of format 1", func() {
 		Entry(nil, "topo show torus:2x2", []keys{{numbers: "nodes links degree_min degree_max degree_mean diameter distance_mean parts grid.0", texts: "topology"}}),
 		Entry(nil, "topo route ../topologies/two-clusters.yaml west-2 east-2", []keys{{numbers: "hops hops_fewest delay_seconds bits_per_second", texts: "route.0"}}),
 		Entry(nil, "map torus --size 4x4 --machine 2", []keys{
-			{numbers: "lps links cut lp_cut balance hops_mean hops_max entities.1", texts: "model machine mapping nodes.1"},
+			{numbers: "lps links cut lp_cut balance hops_mean hops_max entities.1", texts: "model_name machine mapping node_names.1"},
 		}),
 		Entry(nil, "ping --sizes 1 --count 2 --link-delay 1us --link-rate 1Gbit", []keys{
 			{texts: "machine link_delay link_rate"},

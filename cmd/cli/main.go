@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"strings"
 	"syscall"
 
@@ -94,25 +93,10 @@ func rootCommand(c *catalog) *cobra.Command {
 		root.Example = fmt.Sprintf("  tram run %[1]s\n  tram compare %[1]s --machine 2\n  tram check %[1]s", models[0].Name)
 	}
 	renameInExamples(root, root.Name())
+	cobra.AddTemplateFunc("plainSwitches", plainSwitches)
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages |", ".FlagUsages | plainSwitches |"))
 	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, version()
 	root.SetFlagErrorFunc(explainFlagError)
 	root.SetGlobalNormalizationFunc(normalize)
 	return root
-}
-
-// renameInExamples makes the examples of a command, and of those below it, call this program.
-func renameInExamples(c *cobra.Command, program string) {
-	c.Example = strings.ReplaceAll(c.Example, " tram ", " "+program+" ")
-	for _, member := range c.Commands() {
-		renameInExamples(member, program)
-	}
-}
-
-// programName is what the help calls this program, which may be a user's own.
-func programName() string {
-	name := strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
-	if strings.ContainsAny(name, " \t") {
-		return "tram" // cobra would take the first word for the name
-	}
-	return name
 }

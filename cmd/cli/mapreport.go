@@ -14,12 +14,12 @@ const listedNodes = 16
 
 type mapReport struct {
 	Format  int    `json:"format"`
-	Model   string `json:"model"`
+	Model   string `json:"model_name"`
 	Machine string `json:"machine"`
 	Mapping string `json:"mapping"`
 	LPs     int    `json:"lps"`
 	mapping.Quality
-	Nodes []string `json:"nodes"`
+	Nodes []string `json:"node_names"`
 }
 
 func (r mapReport) JSON(w io.Writer) error { return report.WriteJSON(w, r) }

@@ -109,6 +109,12 @@ func (r *request) restore(l label, given *pflag.FlagSet) error {
 			delete(values, "mapping")
 		}
 	}
+	for _, name := range []string{"machine", "mapping"} {
+		if (values[name] == "-" || strings.HasPrefix(values[name], "/dev/")) && !given.Changed(name) {
+			note(fmt.Sprintf("the saved run read its --%s from a pipe; going on with the default", name))
+			delete(values, name)
+		}
+	}
 	given.VisitAll(func(f *pflag.Flag) {
 		if f.Changed {
 			values[f.Name] = f.Value.String()
