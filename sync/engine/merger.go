@@ -16,7 +16,8 @@ import (
 type merger struct {
 	writers []tally.Writer
 	from    []int64 // by LP: it will emit nothing more before this time
-	passed  int64   // the least of them
+	least   int64   // of those
+	passed  int64   // all before this is written; it lags behind least while there is a ceiling
 	held    []record
 	ceiling int64 // nothing from here on may be written yet
 	arrived int64
@@ -45,11 +46,12 @@ func (m *merger) add(lp int, records []byte, from int64) (err error) {
 		m.held = append(m.held, record{r, m.arrived})
 		m.arrived++
 	}
-	wasLast := m.from[lp] <= m.passed
-	if m.from[lp] = max(m.from[lp], from); !wasLast {
-		return nil
+	wasLeast := m.from[lp] == m.least
+	m.from[lp] = max(m.from[lp], from)
+	if wasLeast {
+		m.least = slices.Min(m.from)
 	}
-	return m.release(min(slices.Min(m.from), m.ceiling))
+	return m.release(min(m.least, m.ceiling))
 }
 
 // release writes the records before a time.
