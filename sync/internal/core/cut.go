@@ -91,7 +91,7 @@ func (p *Process) raiseLimit() {
 	if gvt.Depth > 0 {
 		gvt = gvt.Plus(1)
 	}
-	p.cut.limit = Stamp{At: max(p.cut.limit.At, p.Last()+1, gvt.At, 1)}
+	p.cut.limit = Stamp{At: max(p.cut.limit.At, p.Irrevocable()+1, gvt.At, 1)}
 }
 
 // hold prepares the LP to join a round, and adds to its summary.

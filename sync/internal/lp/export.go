@@ -15,6 +15,8 @@ import (
 
 func (p *process[S, E]) Last() int64 { return p.last }
 
+func (p *process[S, E]) Irrevocable() int64 { return max(p.last, p.lastVetoed) }
+
 func (p *process[S, E]) Retreat(to int64) {
 	if h := p.past; h != nil {
 		for i := h.committed; i < h.deeds.end(); i++ {

@@ -58,7 +58,11 @@ type LP interface {
 
 	// Last is the time of the latest committed event, or -1.
 	Last() int64
+	// Irrevocable is like Last, but also counts the cancelled timers that have been
+	// passed over for good. They are no events, yet all before them in their entities is final.
+	Irrevocable() int64
 	// Retreat undoes all that was speculated from a time on, and withholds nothing.
+	// The time must be after Irrevocable.
 	Retreat(to int64)
 	// Export gives each entity's record for a snapshot, valid during the call. The
 	// LP must have no uncommitted history.
@@ -136,6 +140,8 @@ type process[S, E any] struct {
 	again    event[E] // likewise, the event being coasted through
 
 	census *census[S, E] // nil unless one is open
+
+	lastVetoed int64 // the time of the latest veto or cancelled timer taken in for good, or -1
 }
 
 func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
@@ -145,7 +151,7 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 	}
 	p := &process[S, E]{
 		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work, handler: m.Handle, begin: m.Init,
-		everywhere: m.bound.Everywhere, population: uint(m.Entities), flat: m.payloads.Flat(), last: -1,
+		everywhere: m.bound.Everywhere, population: uint(m.Entities), flat: m.payloads.Flat(), last: -1, lastVetoed: -1,
 	}
 	p.large = size*8*pack.Words(new(entity[S])) > cacheBytes
 	if p.flat {

@@ -76,6 +76,7 @@ func (p *process[S, E]) admit(e *event[E]) bool {
 	case p.frame.Book.Tentative:
 		p.speculate(e)
 	case p.vetoes && p.vetoed(e):
+		p.lastVetoed = max(p.lastVetoed, e.At)
 	case p.flat:
 		return true
 	default:
