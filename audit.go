@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/pack"
 	"github.com/tramsim/tram/internal/textfile"
 	"github.com/tramsim/tram/sim"
 )
@@ -37,6 +38,15 @@ func (s *Simulation) logEvents(to io.Writer) (*Simulation, func() error) {
 		w.Flush()
 		return w.Error()
 	}
+}
+
+// cutEventLog takes the event log, if there is one, off the shapes of a run's outputs.
+func cutEventLog(shapes []string) (own []string, logged bool) {
+	calls, _ := pack.For[job.Call]() // it holds nothing that cannot be packed
+	if last := len(shapes) - 1; last >= 0 && shapes[last] == calls.Shape() {
+		return shapes[:last], true
+	}
+	return shapes, false
 }
 
 func isNumber(text string) bool {

@@ -50,6 +50,8 @@ func (s *Simulation) prepareAny(o Options, hooks job.Hooks) (*prepared, error) {
 	if o.Kernel != Auto {
 		return s.prepare(o, hooks)
 	}
+	// Whether cmb is chosen can depend on timing, so a refusal of its variant would too.
+	o.Tuning.DynamicLookahead = o.Tuning.DynamicLookahead && s.model.Promises
 	o.Kernel = SPED
 	p, err := s.prepare(o, hooks)
 	if err != nil {

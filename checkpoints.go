@@ -2,7 +2,7 @@ package tram
 
 import (
 	"cmp"
-
+	"errors"
 	"fmt"
 	"strconv"
 	"time"
@@ -67,18 +67,29 @@ func (s *Simulation) openStore(o Options) (*checkpoint.Store, *snapshot.Snapshot
 	if err != nil {
 		return nil, nil, err
 	}
-	if err = mismatch(saved.About, about); err == nil && int64(o.Until) <= saved.Last {
-		err = fmt.Errorf("it has reached time %s, which is past the end time %s", s.timeText(saved.At), s.timeText(int64(o.Until)))
-	}
-	if err != nil {
+	if err := cmp.Or(mismatch(saved.About, about), s.checkEnd(&saved.Snapshot, int64(o.Until))); err != nil {
 		store.Close()
 		return nil, nil, fmt.Errorf("cannot resume %s: %w", c.Dir, err)
 	}
 	return store, &saved.Snapshot, nil
 }
 
+// checkEnd refuses an end time that a saved run has gone beyond.
+func (s *Simulation) checkEnd(saved *snapshot.Snapshot, until int64) error {
+	switch {
+	case until > saved.Last:
+		return nil
+	case saved.At >= int64(sim.Never): // it drained, with no end time
+		return fmt.Errorf("it has run an event at time %s, so the end time must be later than that, not %s", s.timeText(saved.Last), s.timeText(until))
+	}
+	return fmt.Errorf("it has reached time %s, which is past the end time %s", s.timeText(saved.At), s.timeText(until))
+}
+
+// mismatch names the first way in which a run is not the one that was saved.
 func mismatch(saved, now checkpoint.About) error {
 	a, b := saved.Layout, now.Layout
+	savedOutputs, wasLogged := cutEventLog(a.Outputs)
+	outputs, logged := cutEventLog(b.Outputs)
 	for _, aspect := range [][3]string{
 		{"model", saved.Model, now.Model},
 		{"seed", fmt.Sprint(saved.Seed), fmt.Sprint(now.Seed)},
@@ -88,11 +99,17 @@ func mismatch(saved, now checkpoint.About) error {
 		{"event layout", a.Event, b.Event},
 		{"list of counters", fmt.Sprintf("%q", a.Counters), fmt.Sprintf("%q", b.Counters)},
 		{"list of histograms", fmt.Sprintf("%q", a.Histograms), fmt.Sprintf("%q", b.Histograms)},
-		{"list of outputs", fmt.Sprint(a.Outputs), fmt.Sprint(b.Outputs)},
+		{"list of outputs", fmt.Sprint(savedOutputs), fmt.Sprint(outputs)},
 	} {
 		if aspect[1] != aspect[2] {
 			return fmt.Errorf("its %s is %s, and this run's is %s", aspect[0], cmp.Or(aspect[1], "unnamed"), cmp.Or(aspect[2], "unnamed"))
 		}
+	}
+	switch {
+	case logged && !wasLogged:
+		return errors.New("it was saved without an event log, and one cannot begin part of the way through")
+	case wasLogged && !logged:
+		return errors.New("it was saved with an event log, and this run has none")
 	}
 	return nil
 }

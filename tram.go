@@ -10,6 +10,7 @@
 package tram
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -83,10 +84,8 @@ func (s *Simulation) Run(ctx context.Context, o Options) (*Result, error) {
 	default:
 		result, err = s.run(ctx, o, job.Hooks{Written: new(int64), Progress: o.watcher()})
 	}
-	if err == nil {
-		err = finish()
-	}
-	if err != nil {
+	// The log is flushed after a failure too, as that is when it is wanted most.
+	if err := cmp.Or(err, finish()); err != nil {
 		return nil, err
 	}
 	result.Wall = time.Since(start)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -106,6 +107,26 @@ var _ = Describe("A checkpoint", func() {
 		}
 	})
 
+	It("holds an event log only if the run had one from its start, and says so", func() {
+		for first, refusal := range map[io.Writer]string{nil: "saved without an event log", io.Discard: "saved with an event log"} {
+			o := tram.Options{Until: 100, EventLog: first, Checkpoints: tram.Checkpoints{Dir: GinkgoT().TempDir()}}
+			mustRun(metronome(), o)
+			o.Checkpoints.Resume, o.EventLog = true, nil
+			if first == nil {
+				o.EventLog = io.Discard
+			}
+			Expect(try(metronome(), o)).Error().To(beInputError(refusal))
+		}
+	})
+
+	It("of a run that drained names its last event when it refuses an end time", func() {
+		model, c := ring(func(*ringContext, int) {}), tram.Checkpoints{Dir: GinkgoT().TempDir()}
+		mustRun(model, tram.Options{Checkpoints: c})
+		c.Resume = true
+		Expect(try(model, tram.Options{Until: 6, Checkpoints: c})).Error().To(beInputError("it has run an event at time 6, so the end time must be later than that, not 6"))
+		Expect(mustRun(model, tram.Options{Until: 7, Checkpoints: c}).Ended).To(Equal(tram.Drained))
+	})
+
 	It("lets a model end in its own word, whatever that is", func() {
 		model := metronome()
 		model.Ending = func(t *sim.Totals) sim.Ending { return sim.Ending{Name: "stopped", At: t.End()} }
@@ -140,6 +161,25 @@ var _ = Describe("tram resume", func() {
 		Expect(r.Ended).To(Equal("drained"))
 		Expect(r.Digest).To(Equal(commandJSON("run torus --size 6x6 --buffers 2 --trace testdata/saturated.trace.csv").Digest))
 		Expect(readFile(filepath.Join(home, "out.csv"))).To(Equal(readFile("testdata/saturated.packets.csv")))
+	})
+
+	It("takes a path that it is given anew from where it is run, and keeps it for the next time", func() {
+		saved, first, second := GinkgoT().TempDir(), GinkgoT().TempDir(), GinkgoT().TempDir()
+		runIn := func(dir, line string) {
+			GinkgoHelper()
+			cmd := exec.Command(binary, append(strings.Fields(line), saved)...)
+			cmd.Dir = dir
+			Expect(start(cmd).Wait(patience)).To(gexec.Exit(0))
+		}
+		Expect(os.WriteFile(filepath.Join(second, "places.csv"), []byte("entity,node\n0,1\n1,0\n"), 0o600)).To(Succeed())
+		runIn(first, "run phold --entities 2 --until 2 --events-log events.csv --checkpoint")
+		short := readFile(filepath.Join(first, "events.csv"))
+		runIn(second, "resume --until 4 --events-log events.csv --machine 2 --mapping places.csv")
+		Expect(readFile(filepath.Join(first, "events.csv"))).To(Equal(short))
+		longer := readFile(filepath.Join(second, "events.csv"))
+		Expect(string(longer)).To(HavePrefix(string(short)))
+		runIn(GinkgoT().TempDir(), "resume --until 6")
+		Expect(len(readFile(filepath.Join(second, "events.csv")))).To(BeNumerically(">", len(longer)))
 	})
 
 	It("goes on without a mapping that came through a pipe", func() {

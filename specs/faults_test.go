@@ -3,6 +3,7 @@ package specs_test
 import (
 	"context"
 	"errors"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -110,6 +111,15 @@ var _ = Describe("A faulty model", func() {
 		Expect(guessed.Load()).To(BeTrue())
 		Expect(r.Total.RolledBack).To(BeNumerically(">", 0))
 		Expect(r.Digest).To(Equal(mustRun(model, tram.Options{Kernel: tram.Seq}).Digest))
+	})
+
+	It("leaves the event log whole up to the fault", func() {
+		for _, k := range append(kernels, tram.Lease) {
+			var log strings.Builder
+			_, err := try(ring(func(*ringContext, int) { panic("out of cheese") }), tram.Options{Kernel: k, LPs: 2, EventLog: &log})
+			Expect(err).To(MatchError(ContainSubstring("out of cheese")))
+			Expect(log.String()).To(Equal("tick,entity,depth,priority,sender,sequence,event\n0,0,0,0,0,0,0\n2,1,0,0,0,1,0\n4,2,0,0,1,0,0\n"), string(k))
+		}
 	})
 
 	It("is caught in Init and in Finish too", func() {

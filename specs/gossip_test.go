@@ -5,6 +5,7 @@ package specs_test
 
 import (
 	"cmp"
+	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -187,17 +188,23 @@ func gossipModel[E any](g *gossip, out *outcome, wrap func(rumour) E, unwrap fun
 	}
 }
 
-func runGossip(g *gossip, rich bool, o tram.Options) (out outcome, r *tram.Result, err error) {
+func runGossip(g *gossip, rich bool, o tram.Options) (outcome, *tram.Result, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	return runGossipIn(ctx, g, rich, o)
+}
+
+func runGossipIn(ctx context.Context, g *gossip, rich bool, o tram.Options) (out outcome, r *tram.Result, err error) {
 	o.Until = g.until
 	if rich {
-		r, err = try(gossipModel(g, &out, func(r rumour) richRumour { return richRumour{r, []byte{byte(r.value)}} }, func(e richRumour) rumour {
+		r, err = tram.Run(ctx, gossipModel(g, &out, func(r rumour) richRumour { return richRumour{r, []byte{byte(r.value)}} }, func(e richRumour) rumour {
 			e.value += uint64(e.trail[0] - byte(e.value)) // nothing, unless the trail has been touched
 			e.trail[0]++                                  // a handler owns its event
 			return e.rumour
 		}), o)
 	} else {
 		same := func(r rumour) rumour { return r }
-		r, err = try(gossipModel(g, &out, same, same), o)
+		r, err = tram.Run(ctx, gossipModel(g, &out, same, same), o)
 	}
 	if err == nil {
 		out.Sum, out.Pending, out.Ended = int64(figure(r, "sum")), int64(figure(r, "pending")), r.Ended

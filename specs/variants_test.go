@@ -28,6 +28,11 @@ var _ = Describe("The kernels' variants", func() {
 		Expect(r.Nodes).To(Equal(1))
 	})
 
+	It("do not make auto choose one that the model cannot run", func() {
+		o := tram.Options{LPs: 2, Until: 50, Tuning: tram.Tuning{DynamicLookahead: true}}
+		Expect(mustRun(ring(func(*ringContext, int) {}), o).Kernel).To(Equal(tram.CMB))
+	})
+
 	It("take a barrier for each window, or in lockstep for each timestamp", func() {
 		o := tram.Options{Kernel: tram.SPED, LPs: 2, Until: 300}
 		Expect(mustRun(metronome(), o).Total.Barriers).To(BeEquivalentTo(10))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -66,6 +67,9 @@ func reopen(models []Model, dir string, given *pflag.FlagSet) (*request, error) 
 	return r, r.flags.Set("checkpoint", dir)
 }
 
+// wordOrFileFlags each take a word, or the path of an input file.
+var wordOrFileFlags = []string{"machine", "mapping"}
+
 // savedFlags returns the text of each flag that had an effect on a saved run.
 func (l label) savedFlags() map[string]string {
 	values := map[string]string{}
@@ -77,16 +81,28 @@ func (l label) savedFlags() map[string]string {
 		_ = json.Unmarshal(raw, &text) // which takes the quotes off a string, and leaves a number as it is
 		values[strings.ReplaceAll(key, "_", "-")] = text
 	}
-	for _, name := range []string{"machine", "mapping"} {
-		path := filepath.Join(l.Directory, values[name])
-		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && filepath.Ext(path) != "" {
+	for _, name := range wordOrFileFlags {
+		if path := filepath.Join(l.Directory, values[name]); namesFile(path) {
 			values[name] = path
 		}
 	}
 	return values
 }
 
+// namesFile tells a file from a word that a file happens to be named for, such as block.
+func namesFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular() && filepath.Ext(path) != ""
+}
+
+// restore sets the request's flags to the saved ones, but for those that were given anew.
 func (r *request) restore(l label, given *pflag.FlagSet) error {
+	if l.Inputs != nil {
+		r.inputs = l.Inputs
+	}
+	if info, err := os.Stat(l.Directory); err == nil && info.IsDir() {
+		r.directory = l.Directory
+	}
 	values := l.savedFlags()
 	if err := replay(r.flags, l.Given); err != nil {
 		return fmt.Errorf("its settings: %w", err)
@@ -97,6 +113,22 @@ func (r *request) restore(l label, given *pflag.FlagSet) error {
 			delete(values, f.Name)
 		}
 	})
+	dropStale(values, given)
+	given.VisitAll(func(f *pflag.Flag) {
+		if f.Changed {
+			values[f.Name] = r.anchored(f)
+		}
+	})
+	for name, value := range values {
+		if err := r.flags.Set(name, value); err != nil {
+			return fmt.Errorf("its setting --%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+// dropStale takes out the saved values that the resumed run cannot use.
+func dropStale(values map[string]string, given *pflag.FlagSet) {
 	if kernel, err := tram.ParseKernel(given.Lookup("sync").Value.String()); err == nil && given.Changed("sync") {
 		for _, f := range kernelFlags {
 			if f.kernel != kernel {
@@ -109,27 +141,21 @@ func (r *request) restore(l label, given *pflag.FlagSet) error {
 			delete(values, "mapping")
 		}
 	}
-	for _, name := range []string{"machine", "mapping"} {
+	for _, name := range wordOrFileFlags {
 		if (values[name] == "-" || strings.HasPrefix(values[name], "/dev/")) && !given.Changed(name) {
 			note(fmt.Sprintf("the saved run read its --%s from a pipe; going on with the default", name))
 			delete(values, name)
 		}
 	}
-	given.VisitAll(func(f *pflag.Flag) {
-		if f.Changed {
-			values[f.Name] = f.Value.String()
-		}
-	})
-	for name, value := range values {
-		if err := r.flags.Set(name, value); err != nil {
-			return fmt.Errorf("its setting --%s: %w", name, err)
-		}
+}
+
+// anchored returns the text of a flag that was given anew. A path is made absolute if it
+// was typed elsewhere than in the saved directory, which the request's paths are relative to.
+func (r *request) anchored(f *pflag.Flag) string {
+	text := f.Value.String()
+	isPath := f.Name == "events-log" && text != "-" && text != "" || slices.Contains(wordOrFileFlags, f.Name) && namesFile(text)
+	if here, err := os.Getwd(); err == nil && isPath && here != r.directory && !filepath.IsAbs(text) {
+		return filepath.Join(here, text)
 	}
-	if l.Inputs != nil {
-		r.inputs = l.Inputs
-	}
-	if info, err := os.Stat(l.Directory); err == nil && info.IsDir() {
-		r.directory = l.Directory
-	}
-	return nil
+	return text
 }

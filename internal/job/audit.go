@@ -17,7 +17,8 @@ const (
 	Rehearsed
 )
 
-// Call is the record of one call of the model.
+// Call is the record of one call of the model. The checkpoints of a run with an event log
+// hold these, so no field may be added, renamed or retyped.
 type Call struct {
 	Init       bool
 	Priority   uint8
