@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"sync"
 
 	"github.com/spf13/pflag"
 
@@ -35,12 +36,14 @@ type Model struct {
 // A Builder builds a model. Its error is reported as bad input.
 type Builder func(env *Env) (*tram.Simulation, error)
 
-var modelName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]*$`)
+var modelName = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]*$`)
+})
 
 func (m Model) addTo(c *catalog) error {
 	_, unknown := findModel(c.models, m.Name)
 	switch {
-	case !modelName.MatchString(m.Name):
+	case !modelName().MatchString(m.Name):
 		return fmt.Errorf("a model's Name is %q; it must be one word of letters, digits, hyphens, points and underscores", m.Name)
 	case unknown == nil:
 		return fmt.Errorf("two models have the name %s", m.Name)

@@ -5,14 +5,17 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"sync"
 )
 
-var words = regexp.MustCompile(`\pL[\pL\d-]*`)
+var words = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`\pL[\pL\d-]*`)
+})
 
 // blame finds the line of the setting that a refusal is about: the first that it
 // names, or else the first without which the point would run.
 func blame(m Model, p Point, err error) int {
-	for _, word := range words.FindAllString(strings.ToLower(err.Error()), -1) {
+	for _, word := range words().FindAllString(strings.ToLower(err.Error()), -1) {
 		for _, s := range p {
 			if s.line > 0 && (s.Flag == word || s.Flag == syncFlag && s.Value == word) {
 				return s.line

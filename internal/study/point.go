@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Setting is a flag with a value.
@@ -38,7 +39,7 @@ func (p Point) String() string {
 	var words []string
 	for _, s := range p {
 		value := s.Value
-		if !plainWord.MatchString(value) {
+		if !plainWord().MatchString(value) {
 			value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
 		}
 		words = append(words, "--"+s.Flag+"="+value)
@@ -46,7 +47,9 @@ func (p Point) String() string {
 	return strings.Join(words, " ")
 }
 
-var plainWord = regexp.MustCompile(`^[\pL\d_.,:/%+=@-]*$`)
+var plainWord = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^[\pL\d_.,:/%+=@-]*$`)
+})
 
 // key is the same for the same settings in any order.
 func (p Point) key() string { return strings.Join(slices.Sorted(slices.Values(p.Args())), "\x00") }

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/tramsim/tram/internal/textfile"
 )
@@ -18,7 +19,9 @@ const maxPoints = 10_000
 
 // A bound is a decimal number with a unit or none. The exponent is kept short, as
 // the arithmetic is exact: 0.1:0.3:0.1 must end on 0.3.
-var bound = regexp.MustCompile(`^\s*([x×*]?)\s*([-+]?(?:\d{1,24}\.?\d{0,24}|\.\d{1,24})(?:[eE][-+]?\d{1,2})?)\s*(%|[\pL/]*)\s*$`)
+var bound = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^\s*([x×*]?)\s*([-+]?(?:\d{1,24}\.?\d{0,24}|\.\d{1,24})(?:[eE][-+]?\d{1,2})?)\s*(%|[\pL/]*)\s*$`)
+})
 
 // expand returns the values of FROM:TO, FROM:TO:STEP or FROM:TO:xFACTOR. Any
 // other text is one value.
@@ -30,7 +33,7 @@ func expand(text string) ([]string, error) {
 	numbers := []*big.Rat{nil, nil, big.NewRat(1, 1)}
 	unit, geometric, bare := "", false, false
 	for i, part := range parts {
-		m := bound.FindStringSubmatch(part)
+		m := bound().FindStringSubmatch(part)
 		if m == nil || m[1] != "" && i < 2 {
 			return []string{text}, nil
 		}
