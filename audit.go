@@ -30,7 +30,7 @@ func (s *Simulation) logEvents(to io.Writer) (*Simulation, func() error) {
 			row[i] = strconv.FormatInt(n, 10)
 		}
 		if row[6] = c.Event; !isNumber(c.Event) {
-			row[6] = textfile.Cell(c.Event)
+			row[6] = textfile.Inert(c.Event)
 		}
 		return w.Write(row)
 	})

@@ -87,23 +87,15 @@ func (s *Simulation) checkEnd(saved *snapshot.Snapshot, until int64) error {
 
 // mismatch names the first way in which a run is not the one that was saved.
 func mismatch(saved, now checkpoint.About) error {
-	a, b := saved.Layout, now.Layout
-	savedOutputs, wasLogged := cutEventLog(a.Outputs)
-	outputs, logged := cutEventLog(b.Outputs)
-	for _, aspect := range [][3]string{
-		{"model", saved.Model, now.Model},
-		{"seed", fmt.Sprint(saved.Seed), fmt.Sprint(now.Seed)},
-		{"number of entities", fmt.Sprint(a.Entities), fmt.Sprint(b.Entities)},
-		{"unit of time", fmt.Sprint(a.Unit), fmt.Sprint(b.Unit)},
-		{"state layout", a.State, b.State},
-		{"event layout", a.Event, b.Event},
-		{"list of counters", fmt.Sprintf("%q", a.Counters), fmt.Sprintf("%q", b.Counters)},
-		{"list of histograms", fmt.Sprintf("%q", a.Histograms), fmt.Sprintf("%q", b.Histograms)},
-		{"list of outputs", fmt.Sprint(savedOutputs), fmt.Sprint(outputs)},
-	} {
-		if aspect[1] != aspect[2] {
-			return fmt.Errorf("its %s is %s, and this run's is %s", aspect[0], cmp.Or(aspect[1], "unnamed"), cmp.Or(aspect[2], "unnamed"))
-		}
+	var wasLogged, logged bool
+	saved.Layout.Outputs, wasLogged = cutEventLog(saved.Layout.Outputs)
+	now.Layout.Outputs, logged = cutEventLog(now.Layout.Outputs)
+	aspects := []snapshot.Aspect{
+		{Name: "model", One: cmp.Or(saved.Model, "unnamed"), Other: cmp.Or(now.Model, "unnamed")},
+		{Name: "seed", One: fmt.Sprint(saved.Seed), Other: fmt.Sprint(now.Seed)},
+	}
+	if a, differs := snapshot.FirstDifference(append(aspects, saved.Layout.Beside(now.Layout)...)); differs {
+		return fmt.Errorf("its %s is %s, and this run's is %s", a.Name, a.One, a.Other)
 	}
 	switch {
 	case logged && !wasLogged:

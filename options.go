@@ -21,8 +21,8 @@ const maxLPs = 1 << 16
 type Options struct {
 	// Seed picks all random streams. The command line's default is 1.
 	Seed uint64
-	// Until is the time from which events do not run. Zero means that the run
-	// goes on until no event is left.
+	// Until is the time from which events do not run, in ticks: --until is this over
+	// the model's Unit. Zero means that the run goes on until no event is left.
 	Until sim.Time
 
 	// Kernel is Auto if empty.
@@ -45,6 +45,7 @@ type Options struct {
 
 	// Recipe, if not nil, makes each node a worker process: this same executable,
 	// which must call [ServeIfWorker] and builds the model again from the recipe.
+	// That must give the very model that is run; only its size and types are checked.
 	// Otherwise the nodes run inside this process, still linked by TCP.
 	Recipe []byte
 	// Cluster says how worker processes are reached and watched.
@@ -106,8 +107,10 @@ func (s *Simulation) complete(o Options) (_ Options, err error) {
 	return o, nil
 }
 
-func oneNode() *topologies.Graph {
-	g, err := topologies.Parse("1")
+func oneNode() *topologies.Graph { return generated("1") }
+
+func generated(spec string) *topologies.Graph {
+	g, err := topologies.Parse(spec)
 	if err != nil {
 		panic(err) // the spec is a constant
 	}

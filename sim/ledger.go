@@ -14,11 +14,11 @@ import (
 type Ledger tally.Plan
 
 // A Counter is a sum over all entities and all committed events.
-type Counter struct{ index int }
+type Counter struct{ handle tally.Handle }
 
 // A Histogram is a distribution of integers over all entities and all committed
 // events.
-type Histogram struct{ index int }
+type Histogram struct{ handle tally.Handle }
 
 // Counter declares a counter, for Context.Add.
 func (l *Ledger) Counter(name string) Counter { return Counter{(*tally.Plan)(l).Counter(name)} }
@@ -30,8 +30,8 @@ func (l *Ledger) Histogram(name string) Histogram {
 
 // An Output carries records of type R out of the simulation.
 type Output[R any] struct {
-	index int
-	codec pack.Codec[R]
+	handle tally.Handle
+	codec  pack.Codec[R]
 }
 
 // NewOutput declares an output, for Emit. R has the same limits as a state.
@@ -46,7 +46,7 @@ func NewOutput[R any](l *Ledger, write func(at Time, from ID, record R) error) O
 		err = errors.New("there is no function to write it")
 	}
 	if err != nil {
-		return Output[R]{index: (*tally.Plan)(l).Output(tally.Writer{}, fmt.Errorf("output record: %w", err))}
+		return Output[R]{handle: (*tally.Plan)(l).Output(tally.Writer{}, fmt.Errorf("output record: %w", err))}
 	}
 	writeWith := func(read func([]byte, *R) ([]byte, error)) func(int64, int, []byte) error {
 		return func(at int64, entity int, value []byte) error {
@@ -57,7 +57,7 @@ func NewOutput[R any](l *Ledger, write func(at Time, from ID, record R) error) O
 			return write(Time(at), ID(entity), record)
 		}
 	}
-	index := (*tally.Plan)(l).Output(tally.Writer{
+	handle := (*tally.Plan)(l).Output(tally.Writer{
 		Write: writeWith(codec.Read), Replay: writeWith(codec.Load), Shape: codec.Shape(),
 		Store: func(b, value []byte) ([]byte, error) {
 			var record R
@@ -65,15 +65,13 @@ func NewOutput[R any](l *Ledger, write func(at Time, from ID, record R) error) O
 			return codec.Store(b, &record), err
 		},
 	}, nil)
-	return Output[R]{index, codec}
+	return Output[R]{handle, codec}
 }
 
 // Emit writes a record to an output once the event is committed.
 func Emit[E, R any](c *Context[E], out Output[R], record R) {
 	f := c.frame()
-	if out.index < 1 || out.index > f.Book.Outputs {
-		panic(tally.Undeclared)
-	}
-	f.Book.Records = host.AppendRecord(f.Book.Records, f.Moment(), out.index,
+	output := out.handle.In(f.Book.Declared.Outputs) + 1
+	f.Book.Records = host.AppendRecord(f.Book.Records, f.Moment(), output,
 		func(b []byte) []byte { return out.codec.Append(b, &record) })
 }

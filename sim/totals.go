@@ -26,28 +26,14 @@ type Totals tally.Totals
 
 // End is the time at which the run ended: the end time that was asked for, or
 // if the events ran out, one tick after the last.
-func (t *Totals) End() Time {
-	_, end := (*tally.Totals)(t).Open()
-	return Time(end)
-}
+func (t *Totals) End() Time { return Time((*tally.Totals)(t).End()) }
 
 // Count is the value of a counter.
-func (t *Totals) Count(c Counter) int64 {
-	sums, _ := (*tally.Totals)(t).Open()
-	return *declared(sums.Counters, c.index)
-}
+func (t *Totals) Count(c Counter) int64 { return (*tally.Totals)(t).Counter(c.handle) }
 
 // Distribution is the content of a histogram.
 func (t *Totals) Distribution(h Histogram) Distribution {
-	sums, _ := (*tally.Totals)(t).Open()
-	return Distribution{declared(sums.Histograms, h.index)}
-}
-
-func declared[T any](all []T, index int) *T {
-	if index < 1 || index > len(all) {
-		panic(tally.Undeclared)
-	}
-	return &all[index-1]
+	return Distribution{(*tally.Totals)(t).Histogram(h.handle)}
 }
 
 // Distribution describes the values put in a histogram. With no values, every

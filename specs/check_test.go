@@ -7,6 +7,7 @@ import (
 	"math/rand"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -104,6 +105,61 @@ var _ = Describe("Checking a model", func() {
 			m.Ledger = ledger
 			return m
 		}),
+		Entry("records in the order of a map", 3, "recorded other values", func() suspect {
+			ledger, keys := new(sim.Ledger), map[int]bool{}
+			for i := range 200 {
+				keys[i] = true
+			}
+			out := sim.NewOutput(ledger, func(sim.Time, sim.ID, int) error { return nil })
+			m := sound(func(c *ringContext, _ []int) {
+				for k := range keys {
+					sim.Emit(c, out, k)
+				}
+			})
+			m.Ledger = ledger
+			return m
+		}),
+	)
+
+	DescribeTable("finds what no event shows", func(message string, spoil func(*suspect)) {
+		Expect(verify(func() suspect {
+			m := sound(func(*ringContext, []int) {})
+			spoil(&m)
+			return m
+		})).To(MatchError(MatchRegexp(message)))
+	},
+		Entry("a total that Report reads", "the figure total is 120, not 60; look for something that Report reads", func(m *suspect) {
+			total, handle := 0.0, m.Handle
+			m.Handle = func(c *ringContext, s *[]int, token int) { total++; handle(c, s, token) }
+			m.Report = func(*sim.Totals) []sim.Figure { return []sim.Figure{{Name: "total", Value: total}} }
+		}),
+		Entry("a table that Init fills", "entity 0 at time 60, .* resumed from a checkpoint", func(m *suspect) {
+			var table [6]int
+			begin, handle := m.Init, m.Handle
+			m.Init = func(c *ringContext, s *[]int) { table[c.Self()] = 1; begin(c, s) }
+			m.Handle = func(c *ringContext, s *[]int, token int) { handle(c, s, token+table[c.Self()]) }
+		}),
+		Entry("math/rand in Finish", "entity 0 at time 120, in Finish, diverges", func(m *suspect) {
+			m.Finish = func(_ *ringContext, s *[]int) { (*s)[0] = rand.Int() }
+		}),
+		Entry("math/rand in Unfinished", "entity 0 at time 120, in Unfinished, on the event 160", func(m *suspect) {
+			m.Unfinished = func(_ *ringContext, s *[]int, _ int) { (*s)[0] = rand.Int() }
+		}),
+		Entry("a Ledger that differs between builds", "not built the same each time: its list of counters", func(m *suspect) {
+			packageLevel++
+			m.Ledger = new(sim.Ledger)
+			m.Ledger.Counter(strconv.Itoa(packageLevel))
+		}),
+		Entry("a counter of another Ledger", "not declared in the model's Ledger", func(m *suspect) {
+			m.Ledger = new(sim.Ledger)
+			m.Ledger.Counter("hits")
+			drops := new(sim.Ledger).Counter("drops")
+			m.Finish = func(c *ringContext, _ *[]int) { c.Add(drops, 1) }
+		}),
+		Entry("a Promise that changes the state", "Promise function changed its state$", func(m *suspect) {
+			m.Promise = func(s *[]int, _ sim.Outlook) sim.Time { (*s)[0]++; return 0 }
+		}),
+		Entry("no event at all", "ran no event", func(m *suspect) { m.Init = nil }),
 	)
 
 	It("names a broken promise, and a send below the lookahead", func() {
@@ -141,6 +197,16 @@ var _ = Describe("The event log", func() {
 6,3,0,0,2,0,103
 6,3,1,7,3,0,-1
 `))
+	})
+
+	It("quotes an event once", func() {
+		var log bytes.Buffer
+		mustRun(sim.Model[int, string]{
+			Entities: 1,
+			Init:     func(c *sim.Context[string], _ *int) { c.Send(0, 0, `a,"b"`); c.Send(0, 0, "=1+1") },
+			Handle:   func(*sim.Context[string], *int, string) {},
+		}, tram.Options{EventLog: &log})
+		Expect(log.String()).To(HaveSuffix(`0,"a,""b"""` + "\n0,0,0,0,0,1,'=1+1\n"))
 	})
 
 	It("is the same under every kernel, and across a checkpoint", func() {

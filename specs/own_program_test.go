@@ -52,6 +52,29 @@ var _ = Describe("A user's own program", Ordered, func() {
 		Expect(string(config["none"])).To(Equal("null"))
 	})
 
+	It("takes numbers as the built-in models do", func() {
+		Expect(result("run awkward --limit 010").Digest).To(Equal(result("run awkward --limit 1e1").Digest))
+		Expect(run("", "run awkward --limit 1,000")).To(gexec.Exit(2))
+		Expect(run("", "run awkward --bias NaN").Err).To(gbytes.Say("not a number"))
+	})
+
+	It("is told when its figures differ, though its digests do not", func() {
+		s := run("", "compare outside --machine 2 --sync sped")
+		Expect(s).To(And(gexec.Exit(1), gbytes.Say("THE RESULTS DIFFER")))
+		Expect(s.Err).To(gbytes.Say("under sped, the figure total is 0, not 2"))
+		s = run("", "check outside --json")
+		Expect(s).To(gexec.Exit(1))
+		Expect(decode[struct{ Mistake string }](s.Out.Contents()).Mistake).To(ContainSubstring("the figure total"))
+	})
+
+	It("keeps its old file if a handler writes to it in a worker", func() {
+		path := writeTemp("log.txt", "old")
+		s := run("", "run outside --machine 2 --log "+path)
+		Expect(s).To(gexec.Exit(1))
+		Expect(s.Err).To(gbytes.Say(`entity 0 at time 1: it wrote to .*log.txt itself.*\(main.go:`))
+		Expect(readFile(path)).To(BeEquivalentTo("old"))
+	})
+
 	It("keeps a name that a built-in model or a command's flag has too", func() {
 		Expect(result("run phold -o 3").Digest).To(Equal(result("run awkward --limit 3").Digest))
 		for _, line := range []string{"check awkward --limit 0 --tram-limit 5", "map awkward -o 3 --output -", "sweep awkward -o 1,2 --seeds 1"} {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -44,16 +45,21 @@ func check(ctx context.Context, r *request, s *printer, limit int) error {
 		o.Recipe = t.options.Recipe
 	}
 	v, err := tram.Verify(ctx, func() (*tram.Simulation, error) { return r.callBuilder(r.newEnv(true)) }, o)
-	if err != nil {
-		return failed(err)
+	switch _, badInput := errors.AsType[*tram.InputError](err); {
+	case err == nil:
+		return s.present(verdict{Format: report.Format, Events: v.Events, Passed: v.Passed})
+	case s.json && !badInput && ctx.Err() == nil:
+		mistake := verdict{Format: report.Format, Mistake: err.Error()}
+		return failed(errors.Join(err, s.present(mistake)))
 	}
-	return s.present(verdict{1, v.Events, v.Passed})
+	return failed(err)
 }
 
 type verdict struct {
-	Format int      `json:"format"`
-	Events int      `json:"events"`
-	Passed []string `json:"passed"`
+	Format  int                 `json:"format"`
+	Events  int                 `json:"events"`
+	Passed  report.List[string] `json:"passed"`
+	Mistake string              `json:"mistake,omitempty"` // then there is nothing else
 }
 
 func (v verdict) JSON(w io.Writer) error { return report.WriteJSON(w, v) }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/outfile"
 	"github.com/tramsim/tram/internal/textfile"
 )
@@ -30,6 +32,7 @@ type Env struct {
 
 	sealed bool // inputs holds all that can be read
 	mute   bool // outputs go nowhere
+	built  bool // the Builder has returned
 }
 
 // ReadFile returns a user's text file as UTF-8, however it was saved; "-" is
@@ -38,6 +41,9 @@ func (e *Env) ReadFile(path string) ([]byte, error) { return e.readFile(path, te
 
 // readFile takes the arguments of textfile.ReadTable.
 func (e *Env) readFile(path string, limit int, try func(head []byte) error) ([]byte, error) {
+	if path == "" {
+		return nil, errors.New("the model needs a file that none of its flags has named; see --help")
+	}
 	text, ok := e.inputs[path]
 	if ok {
 		return text, nil
@@ -55,6 +61,9 @@ func (e *Env) readFile(path string, limit int, try func(head []byte) error) ([]b
 // Create returns a buffered output file, for a sim.Output to write to. The file
 // takes its name only if the run succeeds.
 func (e *Env) Create(path string) (io.Writer, error) {
+	if e.sealed {
+		return absentFile{e, path}, nil
+	}
 	if e.mute {
 		return io.Discard, nil
 	}
@@ -77,6 +86,20 @@ func (e *Env) Create(path string) (io.Writer, error) {
 		e.created = append(e.created, whole)
 	}
 	return f, nil
+}
+
+// absentFile is an output as a worker has it. No sim.Output writes there, so once the
+// model is built, whatever does is a handler, whose text would be lost.
+type absentFile struct {
+	env  *Env
+	path string
+}
+
+func (f absentFile) Write(b []byte) (int, error) {
+	if f.env.built {
+		panic(blame.Misuse("it wrote to " + f.path + " itself; a handler records through sim.Emit, and only the output's function writes"))
+	}
+	return len(b), nil
 }
 
 // exclusive refuses more than one of some flags, and notes which have no effect.

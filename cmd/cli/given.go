@@ -1,9 +1,15 @@
 package cli
 
 import (
+	"cmp"
+	"errors"
+	"math"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/tramsim/tram/internal/textfile"
 )
 
 // A worker, or a resumed run, must build the very same model, and a flag's value does
@@ -24,11 +30,42 @@ type recorded struct {
 }
 
 func (v recorded) Set(text string) error {
-	err := v.Value.Set(text)
-	if err == nil {
-		*v.given = append(*v.given, setting{v.flag, text})
+	usual, unusual := usualForm(v.Type(), text)
+	if errors.Is(unusual, errNaN) {
+		return unusual
 	}
-	return err
+	if err := v.Value.Set(usual); err != nil {
+		return cmp.Or(unusual, err)
+	}
+	*v.given = append(*v.given, setting{v.flag, text})
+	return nil
+}
+
+var errNaN = errors.New("it is not a number")
+
+// usualForm lets a flag of one of pflag's own types take what the built-in ones do, such
+// as 1e6 or "20 µs"; and 010 is ten, where pflag would read eight. Text that it cannot
+// read is returned as it is, with the reason, for the flag may yet know it.
+func usualForm(kind, text string) (string, error) {
+	switch strings.TrimRight(kind, "0123456789") {
+	case "int", "uint":
+		n, err := textfile.ParseInt(text)
+		if err != nil {
+			return text, err
+		}
+		return strconv.FormatInt(n, 10), nil
+	case "duration":
+		d, err := textfile.ParseDuration(text)
+		if err != nil {
+			return text, err
+		}
+		return d.String(), nil
+	case "float":
+		if f, _ := strconv.ParseFloat(text, 64); math.IsNaN(f) {
+			return text, errNaN
+		}
+	}
+	return text, nil
 }
 
 // record has every flag so far add to given, in the order of the command line.

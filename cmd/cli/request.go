@@ -77,7 +77,9 @@ func (r *request) newEnv(mute bool) *Env {
 
 func (r *request) callBuilder(env *Env) (s *tram.Simulation, err error) {
 	defer blame.Catch(&err, "building the model "+r.model.Name)
-	if s, err = r.builder(env); s == nil && err == nil {
+	s, err = r.builder(env)
+	env.built = true
+	if s == nil && err == nil {
 		err = fmt.Errorf("the Builder of the model %s returns neither a simulation nor an error", r.model.Name)
 	}
 	return s, err

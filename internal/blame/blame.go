@@ -41,8 +41,8 @@ const project = "github.com/tramsim/tram/"
 
 // innocent are the packages that may be between the user's line and the panic.
 var innocent = []string{
-	"runtime.", "internal/", "github.com/spf13/pflag.",
-	project + "sync/internal/lp.", project + "sim.", project + "node/par.", project + "internal/",
+	"runtime.", "internal/", "fmt.", "io.", "bufio.", "encoding/", "github.com/spf13/pflag.",
+	"sync.", project + "sync/", project + "sim.", project + "node/par.", project + "cmd/cli.absentFile.", project + "internal/",
 }
 
 // culprit names the user's line nearest to the panic in progress.

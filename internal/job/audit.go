@@ -1,5 +1,7 @@
 package job
 
+import "github.com/tramsim/tram/internal/host"
+
 // Audit says how closely each call of the model is recorded. The records go to
 // one more output, after the model's own.
 type Audit uint8
@@ -9,8 +11,10 @@ const (
 	NoAudit Audit = iota
 	// Logged records each event.
 	Logged
-	// Weighed also records Init, and hashes what each call did. Calls take turns,
-	// so that a model which shares a map between entities does not crash.
+	// Racing also records Init, Unfinished and Finish, and hashes what each call did.
+	Racing
+	// Weighed makes the calls take turns, so that what entities share shows as a
+	// difference and not as a crash.
 	Weighed
 	// Rehearsed first runs each event on a copy of its entity, and keeps another
 	// copy in the entity's place. A sound model cannot tell.
@@ -20,11 +24,11 @@ const (
 // Call is the record of one call of the model. The checkpoints of a run with an event log
 // hold these, so no field may be added, renamed or retyped.
 type Call struct {
-	Init       bool
+	Phase      host.Phase
 	Priority   uint8
 	Depth, Seq uint32
 	Sender     int
 	Event      string
 
-	State, Sent, Recorded uint64 // hashes, if Weighed
+	State, Sent, Recorded uint64 // hashes, from Racing on
 }

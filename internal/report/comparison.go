@@ -7,6 +7,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/tramsim/tram/internal/job"
 )
 
 // Comparison is one model run under several kernels. The first run is the
@@ -26,19 +28,29 @@ func (r Run) Name() string {
 	return string(r.Kernel)
 }
 
-// Check returns an error if the digests differ.
+// Check returns an error if the digests differ, or the figures do.
 func (c Comparison) Check() error {
+	const advice = "most likely the model keeps something outside its entities' states, which the command check looks for"
+	base := c.Runs[0]
 	var odd []string
 	for _, r := range c.Runs[1:] {
-		if r.Digest != c.Runs[0].Digest {
+		if r.Digest != base.Digest {
 			odd = append(odd, fmt.Sprintf("%s gave %s", r.Name(), r.Digest))
 		}
 	}
-	if odd == nil {
-		return nil
+	if odd != nil {
+		return fmt.Errorf("the digests differ: %s gave %s, but %s; %s", base.Kernel, base.Digest, strings.Join(odd, " and "), advice)
 	}
-	return fmt.Errorf("the digests differ: %s gave %s, but %s; either the model keeps state outside its entities, or a kernel is wrong",
-		c.Runs[0].Kernel, c.Runs[0].Digest, strings.Join(odd, " and "))
+	for _, r := range c.Runs[1:] {
+		if odd := job.OddFigure(base.Figures, r.Figures); odd != "" {
+			return fmt.Errorf("the results differ: under %s, %s; %s", r.Name(), odd, advice)
+		}
+	}
+	return nil
+}
+
+func (c Comparison) digestsEqual() bool {
+	return !slices.ContainsFunc(c.Runs, func(r Run) bool { return r.Digest != c.Runs[0].Digest })
 }
 
 func (c Comparison) speedUp(r Run) float64 {
@@ -54,7 +66,13 @@ func (c Comparison) Text(w io.Writer) error {
 			Count(r.Total.NullMessages), Count(r.Total.Rollbacks), Count(r.Total.Barriers), r.Digest,
 		})
 	}
-	widest := slices.MaxFunc(c.Runs, func(a, b Run) int { return cmp.Or(a.Nodes-b.Nodes, len(a.LPs)-len(b.LPs)) })
+	width := func(r Run) int {
+		if r.Leasing != nil {
+			return 1 // its units are of its own choosing
+		}
+		return len(r.LPs)
+	}
+	widest := slices.MaxFunc(c.Runs, func(a, b Run) int { return cmp.Or(a.Nodes-b.Nodes, width(a)-width(b)) })
 	text := c.Runs[0].results() + "\nKernels, " + widest.shape() + "\n" + Table("lrrrrrrl", rows)
 	if c.Crowded > 0 {
 		text += "  " + Crowding(c.Crowded, runtime.GOMAXPROCS(0)) + "\n"
@@ -66,8 +84,10 @@ func (c Comparison) Text(w io.Writer) error {
 		text += r.optimism() + r.leases()
 	}
 	verdict := "\nThe digests are equal.\n"
-	if c.Check() != nil {
+	if !c.digestsEqual() {
 		verdict = "\nTHE DIGESTS DIFFER.\n"
+	} else if c.Check() != nil {
+		verdict = "\nTHE RESULTS DIFFER, though the digests do not.\n"
 	}
 	_, err := io.WriteString(w, text+splits(c.Runs)+verdict)
 	return err
@@ -83,11 +103,12 @@ func (c Comparison) JSON(w io.Writer) error {
 	all := struct {
 		runJSON
 		Equal    bool         `json:"digests_equal"`
+		Agree    bool         `json:"results_equal"`
 		Computer string       `json:"computer"`
 		Crowded  bool         `json:"more_nodes_than_cores"`
 		Runs     []row        `json:"runs"`
 		Skipped  List[string] `json:"skipped"`
-	}{runJSON: c.Runs[0].json(), Equal: c.Check() == nil, Computer: Computer(), Crowded: c.Crowded > 0, Skipped: c.Skipped}
+	}{runJSON: c.Runs[0].json(), Equal: c.digestsEqual(), Agree: c.Check() == nil, Computer: Computer(), Crowded: c.Crowded > 0, Skipped: c.Skipped}
 	all.Config = c.Config
 	for _, r := range c.Runs {
 		all.Runs = append(all.Runs, row{r.json(), c.speedUp(r)})

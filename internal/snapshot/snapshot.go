@@ -22,15 +22,3 @@ type Snapshot struct {
 
 // Start returns the snapshot of a run that has not begun.
 func Start() *Snapshot { return &Snapshot{Last: -1} }
-
-// Layout is what a model must have in common with the one that a snapshot was
-// taken from.
-type Layout struct {
-	Entities   int      `json:"entities"`
-	Unit       int64    `json:"unit"`
-	State      string   `json:"state"`
-	Event      string   `json:"event"`
-	Counters   []string `json:"counters"`
-	Histograms []string `json:"histograms"`
-	Outputs    []string `json:"outputs"`
-}

@@ -13,7 +13,7 @@ type knee struct {
 	name         string
 	curve        Point // the settings that tell it from the others
 	below, above *sample
-	peak         *sample // the point of the grid that accepted most
+	peak         *sample // the point that accepted most
 	stuck        bool    // a run in between failed
 }
 
@@ -31,9 +31,7 @@ func (c *Curves) findKnees() {
 		slices.SortFunc(curve.marks, func(a, b mark) int { return cmp.Compare(l.at[a.Value(l.x)], l.at[b.Value(l.x)]) })
 		for _, m := range curve.marks {
 			row := c.rows[m.index]
-			if accepted := row.interval(acceptedFigure).mean; accepted >= 0 && (k.peak == nil || accepted > k.peak.interval(acceptedFigure).mean) {
-				k.peak = row
-			}
+			k.weigh(row)
 			if k.above == nil && row.failure() == "" {
 				k.narrow(row)
 			}
@@ -42,7 +40,14 @@ func (c *Curves) findKnees() {
 	}
 }
 
+func (k *knee) weigh(s *sample) {
+	if accepted := s.interval(acceptedFigure).mean; accepted >= 0 && (k.peak == nil || accepted > k.peak.interval(acceptedFigure).mean) {
+		k.peak = s
+	}
+}
+
 func (k *knee) narrow(s *sample) {
+	k.weigh(s)
 	switch s.status() {
 	case "ok":
 		k.below = s

@@ -29,6 +29,17 @@ type Record struct {
 	origin origin // set if a folder kept it from before
 }
 
+// storedFigures returns the model's figures as they would read back from JSON.
+func (r *Record) storedFigures() []sim.Figure {
+	figures := slices.Clone(r.Model)
+	for i, f := range figures {
+		if math.IsInf(f.Value, 0) {
+			figures[i].Value = math.NaN()
+		}
+	}
+	return figures
+}
+
 // Engine tells how a run went.
 type Engine struct {
 	Figures report.Figures

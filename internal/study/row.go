@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/predict"
 	"github.com/tramsim/tram/internal/report"
 )
@@ -37,6 +38,8 @@ func (r *row) failure() string {
 			return run.Error
 		case len(baseline) > 0 && run.Digest != baseline[0].Digest:
 			return fmt.Sprintf("the digests differ: this gave %s, and seq %s", run.Digest, baseline[0].Digest)
+		case len(baseline) > 0 && job.OddFigure(baseline[0].storedFigures(), run.storedFigures()) != "":
+			return "the results differ from those of seq: " + job.OddFigure(baseline[0].storedFigures(), run.storedFigures())
 		}
 	}
 	return ""

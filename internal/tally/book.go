@@ -1,14 +1,13 @@
 package tally
 
 import (
-	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/pack"
 )
 
 // Book is where one LP's handlers record.
 type Book struct {
 	Sums
-	Outputs int // how many are declared
+	Declared Handles
 
 	// Records holds packed output. Whoever runs an event that may yet be undone
 	// takes back what it appended, and sets Tentative so that its sums go to
@@ -20,35 +19,28 @@ type Book struct {
 
 // A Draft is an addition or an observation that has not been made yet.
 type Draft struct {
-	Index int // of a counter, or negated, of a histogram
+	Index int // from 1: of a counter, or negated, of a histogram
 	Value int64
 }
 
-// Undeclared is the panic of a handle that did not come from the model's ledger.
-const Undeclared blame.Misuse = "it used a counter, histogram or output that was not declared in the model's Ledger"
-
 // Add adds n to a counter.
-func (b *Book) Add(counter int, n int64) {
-	if uint(counter-1) >= uint(len(b.Counters)) {
-		panic(Undeclared)
-	}
+func (b *Book) Add(counter Handle, n int64) {
+	i := counter.In(b.Declared.Counters)
 	if b.Tentative {
-		b.Drafts = append(b.Drafts, Draft{counter, n})
+		b.Drafts = append(b.Drafts, Draft{i + 1, n})
 		return
 	}
-	b.Counters[counter-1] += n
+	b.Counters[i] += n
 }
 
 // Observe puts a value in a histogram.
-func (b *Book) Observe(histogram int, v int64) {
-	if uint(histogram-1) >= uint(len(b.Histograms)) {
-		panic(Undeclared)
-	}
+func (b *Book) Observe(histogram Handle, v int64) {
+	i := histogram.In(b.Declared.Histograms)
 	if b.Tentative {
-		b.Drafts = append(b.Drafts, Draft{-histogram, v})
+		b.Drafts = append(b.Drafts, Draft{-i - 1, v})
 		return
 	}
-	b.Histograms[histogram-1].Observe(v)
+	b.Histograms[i].Observe(v)
 }
 
 // Post makes the drafts of an event that has been committed.

@@ -3,6 +3,7 @@
 package tally
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -28,33 +29,36 @@ type Writer struct {
 	Replay func(at int64, entity int, stored []byte) error
 }
 
-// Counter declares a counter. Indexes start at 1, so that a handle which was
-// never declared is told from the first.
-func (p *Plan) Counter(name string) int {
+// Counter declares a counter.
+func (p *Plan) Counter(name string) Handle {
 	p.claim(name)
 	p.counters = append(p.counters, name)
-	return len(p.counters)
+	return newHandle(len(p.counters)-1, name)
 }
 
 // Histogram declares a histogram.
-func (p *Plan) Histogram(name string) int {
+func (p *Plan) Histogram(name string) Handle {
 	p.claim(name)
 	p.histograms = append(p.histograms, name)
-	return len(p.histograms)
+	return newHandle(len(p.histograms)-1, name)
 }
 
 // Output declares an output, or notes why it cannot be had.
-func (p *Plan) Output(w Writer, err error) int {
+func (p *Plan) Output(w Writer, err error) Handle {
 	if p.err == nil {
 		p.err = err
 	}
 	p.outputs = append(p.outputs, w)
-	return len(p.outputs)
+	return newHandle(len(p.outputs)-1, w.Shape)
 }
 
 func (p *Plan) claim(name string) {
-	if p.err == nil && (name == "" || slices.Contains(p.counters, name) || slices.Contains(p.histograms, name)) {
-		p.err = fmt.Errorf("each counter and histogram needs a name of its own, and %q is empty or taken", name)
+	switch {
+	case p.err != nil:
+	case name == "":
+		p.err = errors.New("a counter or a histogram has no name")
+	case slices.Contains(p.counters, name) || slices.Contains(p.histograms, name):
+		p.err = fmt.Errorf("the Ledger declares %q twice; a model may be built more than once, so make its Ledger anew each time", name)
 	}
 }
 
@@ -114,12 +118,21 @@ func (s *Sums) Stir(h uint64) uint64 {
 
 // Totals is a finished run's sums. It is the underlying type of sim.Totals.
 type Totals struct {
-	sums Sums
-	end  int64
+	sums     Sums
+	declared Handles
+	end      int64
 }
 
-// NewTotals returns the totals of a run that ended at a time.
-func NewTotals(sums Sums, end int64) *Totals { return &Totals{sums, end} }
+// Totals returns those of a run of the plan that ended at a time.
+func (p *Plan) Totals(sums Sums, end int64) *Totals { return &Totals{sums, p.Handles(), end} }
 
-// Open returns what NewTotals was given.
-func (t *Totals) Open() (sums *Sums, end int64) { return &t.sums, t.end }
+// End is the time at which the run ended.
+func (t *Totals) End() int64 { return t.end }
+
+// Counter returns the value of a counter.
+func (t *Totals) Counter(h Handle) int64 { return t.sums.Counters[h.In(t.declared.Counters)] }
+
+// Histogram returns the content of a histogram.
+func (t *Totals) Histogram(h Handle) *Histogram {
+	return &t.sums.Histograms[h.In(t.declared.Histograms)]
+}

@@ -8,11 +8,17 @@ const formulaStarts = "=+-@"
 // Cell returns a name as a CSV cell that [Row.Name] reads back unchanged. A
 // name that a spreadsheet would run as a formula gets an apostrophe in front.
 func Cell(name string) string {
-	if isFormula(name) {
-		name = "'" + name
-	}
+	name = Inert(name)
 	if strings.ContainsAny(name, ",;\t\n\"#") {
 		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	return name
+}
+
+// Inert is [Cell] for a CSV writer that does the quoting itself.
+func Inert(name string) string {
+	if isFormula(name) {
+		return "'" + name
 	}
 	return name
 }

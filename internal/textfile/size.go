@@ -23,7 +23,7 @@ func ParseSides(s string) ([]int, error) {
 			return nil, fmt.Errorf("%w; write the sides as in 16x16", err)
 		}
 		if side > (math.MaxInt32-1)/product {
-			return nil, errors.New("too large: the product of the sides is over the limit of 2 billion")
+			return nil, errors.New("too large: the product of the sides is over 2 billion, far past the limit of any model or topology")
 		}
 		sides[i], product = side, product*side
 	}

@@ -3,8 +3,10 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"os"
+	"sync/atomic"
 
 	"github.com/spf13/pflag"
 
@@ -20,6 +22,7 @@ func define(flags *pflag.FlagSet) cli.Builder {
 	flags.IntSlice("none", nil, "an empty list")
 	step := flags.Int64("time_step", 1, "a name with an underscore")
 	limit := flags.IntP("limit", "o", 0, "a name and a letter that some commands have")
+	flags.Float64("bias", 0, "a float")
 	letters := 0
 	flags.Func("word", "a function", func(s string) error { letters += len(s); return nil })
 	return func(*cli.Env) (*tram.Simulation, error) {
@@ -42,6 +45,28 @@ func defining(declare func(*pflag.FlagSet), builder cli.Builder) cli.Model {
 	return cli.Model{Name: "other", Define: func(flags *pflag.FlagSet) cli.Builder { declare(flags); return builder }}
 }
 
+// outside makes a model that goes behind its Context: to a file, or to a total for Report.
+func outside(flags *pflag.FlagSet) cli.Builder {
+	path := flags.String("log", os.DevNull, "a file that the handler writes")
+	return func(env *cli.Env) (*tram.Simulation, error) {
+		log, err := env.Create(*path)
+		if err != nil {
+			return nil, err
+		}
+		var total atomic.Int64
+		return tram.New(sim.Model[int, int]{
+			Entities: 2,
+			Init:     func(c *sim.Context[int], _ *int) { c.Send(c.Self(), 1, 0) },
+			Handle: func(*sim.Context[int], *int, int) {
+				if total.Add(1); flags.Changed("log") {
+					_, _ = fmt.Fprintln(log, "an event")
+				}
+			},
+			Report: func(*sim.Totals) []sim.Figure { return []sim.Figure{{Name: "total", Value: float64(total.Load())}} },
+		})
+	}
+}
+
 func main() {
 	nothing := func(*cli.Env) (*tram.Simulation, error) { return nil, nil }
 	model := cli.Model{Name: "awkward", Until: 20, Define: define}
@@ -60,5 +85,5 @@ func main() {
 	if !ok {
 		other = cli.Model{Name: "phold", Until: 20, Define: define}
 	}
-	cli.Main(model, other)
+	cli.Main(model, other, cli.Model{Name: "outside", Define: outside})
 }

@@ -5,9 +5,11 @@ package engine
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"sync"
 
 	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/snapshot"
 	"github.com/tramsim/tram/internal/tally"
 	"github.com/tramsim/tram/internal/wire"
 	"github.com/tramsim/tram/sim"
@@ -52,8 +54,12 @@ func (e engine) readPlan(input []byte) (*core.Plan, core.Kernel, error) {
 	if err := wire.Unmarshal(input, plan); err != nil {
 		return nil, core.Kernel{}, fmt.Errorf("reading the plan of the run: %w", err)
 	}
-	if plan.Population != e.model.Entities {
-		return nil, core.Kernel{}, fmt.Errorf("the model has %d entities here and %d in the monitor", e.model.Entities, plan.Population)
+	own := e.model.Layout
+	if plan.Audit != job.NoAudit { // whose output is declared only in the monitor
+		own.Outputs = plan.Model.Outputs
+	}
+	if a, differs := snapshot.FirstDifference(own.Beside(plan.Model)); differs {
+		return nil, core.Kernel{}, fmt.Errorf("the model is not built the same each time: its %s is %s here, and %s in the monitor", a.Name, a.One, a.Other)
 	}
 	kernel, err := core.Find(plan.Kernel)
 	return plan, kernel, err
@@ -71,6 +77,9 @@ func (e engine) Work(ctx context.Context, input []byte, host job.Host) error {
 	plan, kernel, err := e.readPlan(input)
 	if err != nil {
 		return err
+	}
+	if plan.Audit == job.Racing && host.Node == 0 && runtime.GOMAXPROCS(0) == 1 {
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2)) // on its share of the cores, no two LPs would run at once
 	}
 	layout := core.NewLayout(plan)
 	ctx, cancel := context.WithCancelCause(ctx)

@@ -16,7 +16,7 @@ func figures(model *lp.Model, sums tally.Sums, end int64) (all []sim.Figure, err
 	if model.Report == nil {
 		all = plainFigures(model.Ledger, sums)
 	} else {
-		all = model.Report((*sim.Totals)(tally.NewTotals(sums, end)))
+		all = model.Report((*sim.Totals)(model.Ledger.Totals(sums, end)))
 	}
 	seen := map[string]bool{}
 	for _, f := range all {
@@ -37,7 +37,7 @@ func ending(model *lp.Model, sums tally.Sums, end int64) (e sim.Ending, err erro
 		return e, nil
 	}
 	defer blame.Catch(&err, "the model's Ending function")
-	return model.Ending((*sim.Totals)(tally.NewTotals(sums, end))), nil
+	return model.Ending((*sim.Totals)(model.Ledger.Totals(sums, end))), nil
 }
 
 func plainFigures(ledger *tally.Plan, sums tally.Sums) (all []sim.Figure) {

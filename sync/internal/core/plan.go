@@ -6,6 +6,7 @@ import (
 
 	"github.com/tramsim/tram/channel"
 	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/snapshot"
 	"github.com/tramsim/tram/sync/internal/calendar"
 	"github.com/tramsim/tram/sync/internal/lp"
 )
@@ -14,9 +15,9 @@ import (
 // works it out once.
 type Plan struct {
 	job.Settings
-	Population int  // of entities, which a node checks against its own model
-	Progress   bool // LP 0 reports its time even if there is no output
-	Surveys    bool // the LPs report on their work and traffic
+	Model    snapshot.Layout // the monitor's, which a node checks against its own model
+	Progress bool            // LP 0 reports its time even if there is no output
+	Surveys  bool            // the LPs report on their work and traffic
 
 	// Cuts says that the monitor takes snapshots. The run starts from the one that
 	// Entities and Last are of, unless Entities is nil.
@@ -42,7 +43,7 @@ type Edge struct {
 
 // NewPlan works out the plan of a run.
 func NewPlan(model *lp.Model, s job.Settings) (*Plan, error) {
-	p := &Plan{Settings: s, Population: model.Entities, Everywhere: calendar.Never, Lookahead: calendar.Never, Parent: tree(s.Machine, s.LPsPerNode)}
+	p := &Plan{Settings: s, Model: model.Layout, Everywhere: calendar.Never, Lookahead: calendar.Never, Parent: tree(s.Machine, s.LPsPerNode)}
 	p.Machine = nil // the tree is all that the nodes need of it
 	if len(p.Parent) == 1 {
 		p.Placement = nil

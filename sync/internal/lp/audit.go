@@ -7,6 +7,7 @@ import (
 	"hash/fnv"
 	"sync"
 
+	"github.com/tramsim/tram/internal/blame"
 	"github.com/tramsim/tram/internal/host"
 	"github.com/tramsim/tram/internal/job"
 	"github.com/tramsim/tram/internal/pack"
@@ -18,8 +19,18 @@ var turn sync.Mutex
 var calls, _ = pack.For[job.Call]() // it holds nothing that cannot be packed
 
 func (p *process[S, E]) audit() {
-	handle, begin := p.handler, p.begin
-	p.handler = func(c *sim.Context[E], state *S, e E) {
+	p.handler = p.auditEvents(p.handler)
+	if p.config.Audit == job.Logged {
+		return
+	}
+	p.begin, p.end = p.auditVisits(p.begin), p.auditVisits(p.end)
+	if p.unfinished != nil {
+		p.unfinished = p.auditEvents(p.unfinished)
+	}
+}
+
+func (p *process[S, E]) auditEvents(handle func(*sim.Context[E], *S, E)) func(*sim.Context[E], *S, E) {
+	return func(c *sim.Context[E], state *S, e E) {
 		k := p.frame.Event
 		call := job.Call{Priority: k.Priority(), Depth: k.Depth(), Seq: k.Seq / host.SeqStep, Sender: k.Sender(), Event: fmt.Sprintf("%+v", e)}
 		p.record(call, state, func() {
@@ -27,31 +38,38 @@ func (p *process[S, E]) audit() {
 				*state = p.model.states.Clone(state, &p.scratch)
 			}
 			handle(c, state, e)
-		}, func() {
-			understudy := p.model.states.Clone(state, &p.scratch)
-			handle(c, &understudy, p.model.payloads.Clone(&e, &p.scratch))
-		})
-	}
-	if begin != nil && p.config.Audit >= job.Weighed {
-		p.begin = func(c *sim.Context[E], state *S) {
-			p.record(job.Call{Init: true}, state, func() { begin(c, state) }, func() { begin(c, new(S)) })
-		}
+		}, func(understudy *S) { handle(c, understudy, p.model.payloads.Clone(&e, &p.scratch)) })
 	}
 }
 
-func (p *process[S, E]) record(call job.Call, state *S, perform, rehearsal func()) {
+func (p *process[S, E]) auditVisits(visit func(*sim.Context[E], *S)) func(*sim.Context[E], *S) {
+	if visit == nil {
+		return nil
+	}
+	return func(c *sim.Context[E], state *S) {
+		p.record(job.Call{}, state, func() { visit(c, state) }, func(understudy *S) { visit(c, understudy) })
+	}
+}
+
+// record performs a call of the model, and adds what it did to the output.
+func (p *process[S, E]) record(call job.Call, state *S, perform func(), rehearsal func(understudy *S)) {
+	call.Phase = p.frame.Phase
+	if p.config.Audit >= job.Weighed {
+		turn.Lock()
+		defer turn.Unlock()
+	}
+	if p.config.Audit == job.Rehearsed {
+		understudy := p.model.states.Clone(state, &p.scratch)
+		p.rehearse(func() { rehearsal(&understudy) })
+	}
 	if p.config.Audit == job.Logged {
 		perform()
 	} else {
-		turn.Lock()
-		defer turn.Unlock()
-		if p.config.Audit == job.Rehearsed {
-			p.rehearse(rehearsal)
-		}
 		p.weigh(&call, state, perform)
 	}
 	book := &p.frame.Book
-	book.Records = host.AppendRecord(book.Records, p.frame.Moment(), book.Outputs+1, func(b []byte) []byte { return calls.Append(b, &call) })
+	output := len(book.Declared.Outputs) + 1
+	book.Records = host.AppendRecord(book.Records, p.frame.Moment(), output, func(b []byte) []byte { return calls.Append(b, &call) })
 }
 
 // rehearse runs a call and drops all that it does through its Context.
@@ -78,14 +96,33 @@ func (p *process[S, E]) weigh(call *job.Call, state *S, perform func()) {
 			p.keepPromise(f.Entity.ID, p.placeOf(to), f.Event.At+delay, priority)
 		}
 	}
-	if p.promises != nil && !call.Init {
+	if p.promises != nil && call.Phase == host.Handle {
+		before := p.hashState(state)
 		p.ask(p.promises.from[f.Entity.ID], f.Event.At) // the most that could have been promised by now
+		if p.hashState(state) != before {
+			panic(blame.Misuse("the model's Promise function changed its state"))
+		}
 	}
 	sums := f.Book.Weight()
 	perform()
+	call.State = pack.Stir(p.hashState(state), f.Entity.Stream.State())
+	call.Recorded = f.Book.Weight() - sums + p.hashRecords(f.Book.Records[records:])
+}
+
+func (p *process[S, E]) hashState(state *S) uint64 {
 	p.scratch = p.model.states.AppendExact(p.scratch[:0], state)
-	call.State = pack.Stir(hashOf(p.scratch), f.Entity.Stream.State())
-	call.Recorded = f.Book.Weight() - sums + uint64(len(f.Book.Records)-records)
+	return hashOf(p.scratch)
+}
+
+// hashRecords goes by the portable encoding, as a packed record may hold padding.
+func (p *process[S, E]) hashRecords(packed []byte) (h uint64) {
+	for len(packed) > 0 {
+		// Neither can fail on what Emit has just packed.
+		r, rest, _ := host.ReadRecord(packed)
+		p.scratch, _ = p.model.bound.Ledger.Outputs()[r.Output-1].Store(p.scratch[:0], r.Value)
+		h, packed = pack.Stir(h+uint64(r.Output), hashOf(p.scratch)), rest
+	}
+	return h
 }
 
 func hashOf(b []byte) uint64 {

@@ -121,19 +121,19 @@ type process[S, E any] struct {
 	careful    bool       // each event must pass admit
 	quickDelay int64      // a send with a shorter delay must take the slow way
 
-	begin    func(*sim.Context[E], *S)
-	handler  func(*sim.Context[E], *S, E)
-	batch    []event[E]
-	done     int  // events of the batch that have begun
-	large    bool // its entities do not fit in the cache
-	last     int64
-	counts   *job.Work
-	fault    *job.Fault
-	past     *history[E]
-	scratch  []byte
-	toil     uint64 // the result of the synthetic work
-	promises *promises
-	arrivals arrivals[E]
+	begin, end          func(*sim.Context[E], *S)
+	handler, unfinished func(*sim.Context[E], *S, E)
+	batch               []event[E]
+	done                int  // events of the batch that have begun
+	large               bool // its entities do not fit in the cache
+	last                int64
+	counts              *job.Work
+	fault               *job.Fault
+	past                *history[E]
+	scratch             []byte
+	toil                uint64 // the result of the synthetic work
+	promises            *promises
+	arrivals            arrivals[E]
 
 	// outgoing is the event being sent or unpacked, which as a local variable would escape.
 	outgoing event[E]
@@ -150,7 +150,8 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 		size = len(c.Members)
 	}
 	p := &process[S, E]{
-		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work, handler: m.Handle, begin: m.Init,
+		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work, handler: m.Handle,
+		begin: m.Init, unfinished: m.Unfinished, end: m.Finish,
 		everywhere: m.bound.Everywhere, population: uint(m.Entities), flat: m.payloads.Flat(), last: -1, lastVetoed: -1,
 	}
 	p.large = size*8*pack.Words(new(entity[S])) > cacheBytes
@@ -158,7 +159,7 @@ func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
 		p.masks = m.payloads.Masks()
 	}
 	p.frame = (*host.Sealed[E])(&p.context).Open()
-	p.frame.Book = tally.Book{Sums: m.bound.Ledger.NewSums(), Outputs: len(m.bound.Ledger.Outputs())}
+	p.frame.Book = tally.Book{Sums: m.bound.Ledger.NewSums(), Declared: m.bound.Ledger.Handles()}
 	p.frame.Send, p.frame.Veto = p.sender(), p.veto
 	if c.Labour > 0 {
 		p.handler = func(ctx *sim.Context[E], state *S, e E) {

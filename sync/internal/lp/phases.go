@@ -43,7 +43,7 @@ func (p *process[S, E]) Sweep() (pending bool) {
 	for batch := p.calendar.Due(calendar.End); len(batch) > 0; batch = p.calendar.Due(calendar.End) {
 		for i := range batch {
 			if e := &batch[i]; (p.past == nil || !p.annihilate(e)) && !p.vetoed(e) {
-				if pending = true; p.model.Unfinished == nil {
+				if pending = true; p.unfinished == nil {
 					return pending
 				}
 				p.showUnfinished(e)
@@ -57,11 +57,11 @@ func (p *process[S, E]) showUnfinished(e *event[E]) {
 	defer p.catch()
 	who := &p.entities[e.Dst]
 	p.frame.Event, p.frame.Entity = &e.Key, &who.vitals
-	p.model.Unfinished(&p.context, &who.state, e.Payload)
+	p.unfinished(&p.context, &who.state, e.Payload)
 }
 
 func (p *process[S, E]) Finish(end int64) (digest uint64) {
-	p.visit(host.Finish, end, p.model.Finish)
+	p.visit(host.Finish, end, p.end)
 	for i := range p.entities {
 		digest += pack.Scramble(p.entities[i].vitals.Digest) // a sum, so the mapping cannot matter
 	}
