@@ -117,7 +117,7 @@ var _ = Describe("The keys of format 1", func() {
 		}),
 		Entry(nil, "run torus --size 8x8 --load 200 --buffers 2 --avoid none", []keys{{texts: "ended_detail"}}),
 		Entry(nil, "compare"+torus+"--sync cmb", slices.Concat(torusRunKeys, under("runs.1.", torusRunKeys...), []keys{
-			{numbers: "runs.1.speed_up", texts: "computer", booleans: "digests_equal more_nodes_than_cores", emptyLists: "skipped"},
+			{numbers: "runs.1.speed_up", texts: "computer", booleans: "digests_equal results_equal more_nodes_than_cores", emptyLists: "skipped"},
 		})),
 		Entry(nil, "predict"+torus+"--nodes 1 --repeat 1", predictionKeys),
 		Entry(nil, "bench --only flits --scale 0.0001 --repeat 1", []keys{
