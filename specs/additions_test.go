@@ -62,6 +62,11 @@ var _ = Describe("A user's traffic pattern and routing function", Ordered, Conti
 		Expect(s).To(gbytes.Say(`neighbor +dor +1 .*\n *partner +dor +1\.\d .*\n *neighbor +clock-wise +1 .*\n *partner +clock-wise +3\.\d `))
 	})
 
+	It("take the place of what is built in under their names", func() {
+		const line = "run torus --size 8 --until 200 "
+		Expect(ownJSON(line + "--traffic tornado --routing XY").Digest).To(Equal(ownJSON(line + "--traffic partner --routing clock-wise").Digest))
+	})
+
 	It("are checked", func() {
 		Expect(own("check torus --size 6 --traffic partner --routing clock-wise --limit 2000")).To(gexec.Exit(0))
 		Expect(own("check torus --size 6 --traffic global --limit 2000")).To(gexec.Exit(1))
@@ -94,7 +99,6 @@ var _ = Describe("A user's traffic pattern and routing function", Ordered, Conti
 			expectRefusal(start(cmd).Wait(patience), cause)
 		},
 		Entry(nil, "nameless", "has no Name"), Entry(nil, "comma", `routing "a,b": a name is`),
-		Entry(nil, "built-in", "--traffic Uniform already means uniform"), Entry(nil, "spelling", "--routing xy already means dor"),
 		Entry(nil, "twice", "--traffic A-B already means a_b"),
 		Entry(nil, "nil traffic", "traffic a has no New"), Entry(nil, "nil routing", "routing a has no New"),
 		Entry(nil, "negative", "routing a: vcs is -1"), Entry(nil, "too many", "routing a: vcs is 17"),

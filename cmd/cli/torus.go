@@ -111,11 +111,10 @@ var (
 	processSpellings = map[string]string{"onoff": "on-off"}
 )
 
-// respell puts the choices in torusnet's words.
+// respell puts the choices in torusnet's words, but for those that a user can add to.
 func (n *network) respell() {
 	for word, others := range map[*string]map[string]string{
-		&n.Router: nil, &n.Avoid: nil, &n.Flow: flowSpellings, &n.Arbiter: arbiterSpellings,
-		&n.Routing: routingSpellings, &n.Traffic: trafficSpellings, &n.Process: processSpellings,
+		&n.Router: nil, &n.Avoid: nil, &n.Flow: flowSpellings, &n.Arbiter: arbiterSpellings, &n.Process: processSpellings,
 	} {
 		*word = usualSpelling(*word, others)
 	}

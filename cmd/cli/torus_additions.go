@@ -14,8 +14,8 @@ import (
 
 // Traffic makes a traffic pattern a choice of --traffic, for the models torus and network.
 type Traffic struct {
-	// Name is a letter followed by letters, digits, hyphens and underscores. No other
-	// pattern may have it, in any case.
+	// Name is a letter followed by letters, digits, hyphens and underscores, and
+	// matches in any case. It takes the place of a built-in pattern of that name.
 	Name string
 
 	// New makes the pattern for the network that the flags describe, whose layout is
@@ -45,7 +45,7 @@ type networkAdditions struct {
 }
 
 func (t Traffic) addTo(c *catalog) error {
-	if err := checkChoice("traffic", t.Name, c.network.trafficNames(), trafficSpellings); err != nil {
+	if err := checkChoice("traffic", t.Name, namesOf(c.network.traffics)); err != nil {
 		return err
 	}
 	if t.New == nil {
@@ -56,7 +56,7 @@ func (t Traffic) addTo(c *catalog) error {
 }
 
 func (r Routing) addTo(c *catalog) error {
-	if err := checkChoice("routing", r.Name, c.network.routingNames(), routingSpellings); err != nil {
+	if err := checkChoice("routing", r.Name, namesOf(c.network.routings)); err != nil {
 		return err
 	}
 	if r.New == nil {
@@ -72,8 +72,8 @@ func (r Routing) addTo(c *catalog) error {
 }
 
 // checkChoice refuses a name that would not get through a sweep's lists and ranges,
-// or that a flag would take for another.
-func checkChoice(flag, name string, taken []string, spellings map[string]string) error {
+// or that a flag would take for another of the user's.
+func checkChoice(flag, name string, taken []string) error {
 	if name == "" {
 		return fmt.Errorf("a %s given to cli.Main has no Name", flag)
 	}
@@ -81,54 +81,60 @@ func checkChoice(flag, name string, taken []string, spellings map[string]string)
 	if strings.IndexFunc(name, unicode.IsLetter) != 0 || strings.ContainsFunc(name, odd) {
 		return fmt.Errorf("%s %q: a name is a letter followed by letters, digits, hyphens and underscores", flag, name)
 	}
-	if i := indexOfChoice(taken, usualSpelling(name, spellings)); i >= 0 {
+	if i := indexOfChoice(taken, name); i >= 0 {
 		return fmt.Errorf("%s %s: the name is taken, as --%[1]s %[2]s already means %s", flag, name, taken[i])
 	}
 	return nil
 }
 
-// indexOfChoice finds a word, in its usual spelling, among names in any.
+// indexOfChoice finds a word among names, however either is spelt.
 func indexOfChoice(names []string, word string) int {
-	return slices.IndexFunc(names, func(name string) bool { return usualSpelling(name, nil) == word })
+	return slices.IndexFunc(names, func(name string) bool { return usualSpelling(name, nil) == usualSpelling(word, nil) })
 }
 
-// trafficNames lists the built-in choices and then the user's, as routingNames does.
-func (a networkAdditions) trafficNames() []string {
-	names := torusnet.Patterns()
-	for _, t := range a.traffics {
-		names = append(names, t.Name)
+// A choice is a Traffic or a Routing.
+type choice interface{ name() string }
+
+func (t Traffic) name() string { return t.Name }
+func (r Routing) name() string { return r.Name }
+
+func namesOf[T choice](own []T) (names []string) {
+	for _, c := range own {
+		names = append(names, c.name())
 	}
 	return names
 }
 
-func (a networkAdditions) routingNames() []string {
-	names := torusnet.Routings()
-	for _, r := range a.routings {
-		names = append(names, r.Name)
-	}
-	return names
+// allNames lists the built-in choices that the user has not replaced, and then the user's.
+func allNames[T choice](builtIn []string, own []T) []string {
+	names := namesOf(own)
+	return append(slices.DeleteFunc(builtIn, func(name string) bool { return indexOfChoice(names, name) >= 0 }), names...)
 }
+
+func (a networkAdditions) trafficNames() []string { return allNames(torusnet.Patterns(), a.traffics) }
+func (a networkAdditions) routingNames() []string { return allNames(torusnet.Routings(), a.routings) }
 
 // find notes which of the user's own the flags name.
 func (a networkAdditions) find(_ *Env, n *network) (err error) {
-	if n.traffic, err = findChoice("traffic", n.Traffic, a.trafficNames(), a.traffics); err != nil {
+	if n.traffic, err = findChoice("traffic", &n.Traffic, a.traffics, a.trafficNames(), trafficSpellings); err != nil {
 		return err
 	}
-	if n.traffic != nil {
-		n.Traffic = n.traffic.Name
-	}
-	n.routing, err = findChoice("routing", n.Routing, a.routingNames(), a.routings)
+	n.routing, err = findChoice("routing", &n.Routing, a.routings, a.routingNames(), routingSpellings)
 	return err
 }
 
-// findChoice returns nil for a built-in choice. The user's own are the last of the names.
-func findChoice[T Addition](flag, word string, names []string, own []T) (*T, error) {
-	i, builtIn := indexOfChoice(names, word), len(names)-len(own)
-	switch {
-	case i >= builtIn:
-		return &own[i-builtIn], nil
-	case i < 0 && word != "":
-		return nil, suggest.Unknown(flag, word, names)
+// findChoice puts a word in its usual spelling, and returns nil if it is built in. A user's
+// name wins, so that a choice which is built in later breaks no program.
+func findChoice[T choice](flag string, word *string, own []T, names []string, spellings map[string]string) (*T, error) {
+	if indexOfChoice(namesOf(own), *word) < 0 {
+		*word = usualSpelling(*word, spellings)
+	}
+	if i := indexOfChoice(namesOf(own), *word); i >= 0 {
+		*word = own[i].name()
+		return &own[i], nil
+	}
+	if *word != "" && !slices.Contains(names, *word) {
+		return nil, suggest.Unknown(flag, *word, names)
 	}
 	return nil, nil
 }

@@ -23,21 +23,21 @@ type Draft struct {
 	Value int64
 }
 
-// Add adds n to a counter.
+// Add adds n to a counter. It is only just short enough to be inlined into a handler.
 func (b *Book) Add(counter Handle, n int64) {
-	i := counter.In(b.Declared.Counters)
+	counter.In(b.Declared.Counters)
 	if b.Tentative {
-		b.Drafts = append(b.Drafts, Draft{i + 1, n})
+		b.Drafts = append(b.Drafts, Draft{int(counter.Index) + 1, n})
 		return
 	}
-	b.Counters[i] += n
+	b.Counters[counter.Index] += n
 }
 
 // Observe puts a value in a histogram.
 func (b *Book) Observe(histogram Handle, v int64) {
 	i := histogram.In(b.Declared.Histograms)
 	if b.Tentative {
-		b.Drafts = append(b.Drafts, Draft{-i - 1, v})
+		b.Drafts = append(b.Drafts, Draft{-int(i) - 1, v})
 		return
 	}
 	b.Histograms[i].Observe(v)

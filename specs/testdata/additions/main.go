@@ -41,8 +41,6 @@ func routing(name string, r torusnet.Route) cli.Routing {
 var refused = map[string][]cli.Addition{
 	"nameless":    {cli.Traffic{New: partner}},
 	"comma":       {cli.Routing{Name: "a,b", New: clockwise}},
-	"built-in":    {cli.Traffic{Name: "Uniform", New: partner}},
-	"spelling":    {cli.Routing{Name: "xy", New: clockwise}},
 	"twice":       {cli.Traffic{Name: "a_b", New: partner}, cli.Traffic{Name: "A-B", New: partner}},
 	"nil traffic": {cli.Traffic{Name: "a"}},
 	"nil routing": {cli.Routing{Name: "a"}},
@@ -57,6 +55,7 @@ func main() {
 	var turn sim.ID
 	cli.Main(
 		cli.Traffic{Name: "partner", New: partner}, cli.Routing{Name: "Clock_wise", VCs: 2, New: clockwise},
+		cli.Traffic{Name: "Tornado", New: partner}, cli.Routing{Name: "xy", VCs: 2, New: clockwise},
 		traffic("nothing", nil), routing("nothing", nil),
 		cli.Routing{Name: "rash", New: func(c torusnet.Config) (torusnet.Route, error) { panic(c.Routing) }},
 		traffic("outside", func(sim.ID, *sim.Rand) sim.ID { return -1 }),
