@@ -45,14 +45,15 @@ func drive(p *core.Process, r remedy) {
 		return calendar.Min(calendar.Max(clock, r.Leap()), p.Until())
 	}
 	for next := p.Next(); p.Running(); {
-		safe, ran := horizon(), 0
+		safe, ran, more := horizon(), 0, false
 		if !leash.Taut() {
 			// One lookahead at a time. An LP that ran all it could before sending
 			// would take turns with its neighbours instead of running beside them.
-			ran, _ = p.Execute(calendar.Min(safe, next.Plus(p.Lookahead())))
+			ran, more = p.Execute(calendar.Min(safe, next.Plus(p.Lookahead())))
 		}
 		floor := calendar.Min(p.Next(), safe) // whatever runs from now on is at or after this
-		if leash.Pay(ran, floor); ran >= core.Slice {
+		leash.Pay(ran, floor)
+		if more {
 			p.Poll() // an LP that never blocks must still let its node route
 		}
 		r.Stepped(ran, leash.Taut() || !floor.Before(p.Until()))

@@ -16,8 +16,15 @@ import (
 // Stamp is a point in simulated time.
 type Stamp = calendar.Stamp
 
-// Slice is how many events an LP runs before it looks up from its work.
+// Slice is the most events that an LP runs before it looks up from its work.
 const Slice = 1 << 14
+
+// Slow events come in shorter slices, of about sliceTime. Otherwise an interrupt, a
+// checkpoint or Auto's trial would wait for thousands of them.
+const (
+	firstSlice = 16
+	sliceTime  = 50 * time.Millisecond
+)
 
 // Process is an LP as its kernel sees it. Its methods return no errors: after a
 // failure they do nothing, and Running is false.
@@ -36,6 +43,7 @@ type Process struct {
 	layout   *Layout
 	until    Stamp // the end time, or just after the earliest known fault
 	reached  int64 // the furthest horizon so far
+	slice    int   // events
 	cut      cut
 	stopped  bool // at a cut, before the end
 	mail     mail
@@ -47,7 +55,7 @@ type Process struct {
 
 // Run builds LP number self, runs it under a kernel and reports the outcome.
 func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host job.Host, drive func(*Process)) error {
-	p := &Process{ctx: ctx, self: self, unit: model.Unit, layout: layout, until: Stamp{At: layout.Until}, cut: cut{stopper: host.Stop}}
+	p := &Process{ctx: ctx, self: self, unit: model.Unit, layout: layout, slice: firstSlice, until: Stamp{At: layout.Until}, cut: cut{stopper: host.Stop}}
 	p.Crowded = float64(layout.LPsPerNode) > host.Cores && !layout.SlowLinks
 	p.mail.open(host.Switch.Port(layout.address(self).Port))
 	p.rounds.open(layout, self)
@@ -109,10 +117,16 @@ func (p *Process) Unit() int64 { return p.unit }
 // SlowLinks reports whether the machine gives some link a delay or a rate.
 func (p *Process) SlowLinks() bool { return p.layout.SlowLinks }
 
-// Execute runs events before a horizon for good, up to about a Slice of them,
+// Execute runs events before a horizon for good, up to about a slice of them,
 // and reports whether there may be more.
 func (p *Process) Execute(horizon Stamp) (ran int, more bool) {
-	return p.simulate(p.Run, horizon, Slice)
+	before := p.Work.Simulating
+	ran, more = p.simulate(p.Run, horizon, p.slice)
+	if took := p.Work.Simulating - before; more || took > sliceTime {
+		fit := int64(ran) * int64(sliceTime) / max(int64(took), 1)
+		p.slice = int(min(max(fit, 1), Slice))
+	}
+	return ran, more
 }
 
 // ExecuteAll runs every event before a horizon for good.
