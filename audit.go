@@ -29,7 +29,8 @@ func (s *Simulation) logEvents(to io.Writer) (*Simulation, func() error) {
 		for i, n := range [...]int64{int64(at), int64(entity), int64(c.Depth), int64(c.Priority), int64(c.Sender), int64(c.Seq)} {
 			row[i] = strconv.FormatInt(n, 10)
 		}
-		if row[6] = c.Event; !isNumber(c.Event) {
+		row[6] = c.Event
+		if !isNumber(c.Event) {
 			row[6] = textfile.Inert(c.Event)
 		}
 		return w.Write(row)

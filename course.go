@@ -29,9 +29,9 @@ type course struct {
 	store   *checkpoint.Store // nil if snapshots stay in memory
 
 	latest  *snapshot.Snapshot
-	unsaved error // why latest is not in the store
-	written int64
-	stored  []byte
+	unsaved error  // why latest is not in the store
+	written int64  // records that the model's outputs have had
+	stored  []byte // working space for the journal
 
 	stop func() // asks the current leg to stop at a snapshot
 
@@ -88,7 +88,8 @@ func (s *Simulation) runCourse(ctx context.Context, o Options) (*Result, error) 
 func (c *course) replay(ctx context.Context) error {
 	writers := c.s.model.Ledger.Outputs()
 	return c.store.Replay(func(e checkpoint.Entry) error {
-		if c.written++; e.Output < 1 || e.Output > len(writers) {
+		c.written++
+		if e.Output < 1 || e.Output > len(writers) {
 			return errors.New("the checkpoint's journal names an output that the model does not have")
 		}
 		return cmp.Or(context.Cause(ctx), writers[e.Output-1].Replay(e.At, e.Entity, e.Value))
@@ -107,14 +108,23 @@ func (c *course) leg(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	request := make(chan struct{})
-	p.stop, c.stop = request, sync.OnceFunc(func() { close(request) })
-	defer c.migrator.follow(p, c.stop)()
+	p.stop = request
+	c.stop = sync.OnceFunc(func() { close(request) })
+	unfollow := c.migrator.follow(p, c.stop)
+	defer unfollow()
 	if c.store == nil {
 		return c.s.launch(ctx, p)
 	}
+	running, release := outlast(ctx, c.stop)
+	defer release()
+	return c.s.launch(running, p)
+}
+
+// outlast returns a context that ends lastWords later than ctx. stop is called at the
+// start of that time.
+func outlast(ctx context.Context, stop func()) (context.Context, context.CancelFunc) {
 	running, abort := context.WithCancel(context.WithoutCancel(ctx))
-	defer abort()
-	go func(stop func()) {
+	go func() {
 		select {
 		case <-ctx.Done():
 			stop()
@@ -125,8 +135,8 @@ func (c *course) leg(ctx context.Context) (*Result, error) {
 			abort()
 		case <-running.Done():
 		}
-	}(c.stop)
-	return c.s.launch(running, p)
+	}()
+	return running, abort
 }
 
 func (c *course) journal(r *host.Record) (err error) {
@@ -150,7 +160,8 @@ func (c *course) keep(s *snapshot.Snapshot) error {
 		if err := c.store.Seal(); err != nil {
 			return journalError(err)
 		}
-		if c.unsaved = c.store.Save(s); c.unsaved != nil {
+		c.unsaved = c.store.Save(s)
+		if c.unsaved != nil {
 			c.options.notify(fmt.Sprintf("warning: cannot write a checkpoint: %v; the last one is kept", c.unsaved))
 		} else {
 			c.saves++
@@ -174,15 +185,7 @@ func (c *course) interruption(cause error) error {
 func (c *course) sumUp(r *Result, from *snapshot.Snapshot, inherited int64) *Result {
 	committed := from.Committed + r.Total.Committed
 	for _, leg := range c.earlier {
-		r.Total.addEarlier(leg.Total)
-		r.Boot, r.Forwarded = r.Boot+leg.Boot, r.Forwarded+leg.Forwarded
-		for i := 0; i < len(r.LPs) && len(leg.LPs) == len(r.LPs); i++ {
-			r.LPs[i].addEarlier(leg.LPs[i])
-		}
-		for i := 0; i < len(r.Links) && len(leg.Links) == len(r.Links); i++ {
-			r.Links[i].Frames += leg.Links[i].Frames
-			r.Links[i].Bytes += leg.Links[i].Bytes
-		}
+		r.addEarlier(leg)
 	}
 	r.Total.Committed, r.Inherited = committed, inherited
 	r.Migrations, r.Migrated = c.migrator.moves, c.migrator.entities

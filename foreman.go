@@ -55,14 +55,16 @@ func (f *foreman) invite() (err error) {
 }
 
 func (f *foreman) lead(ctx context.Context) error {
-	alarm, stop := time.NewTimer(time.Hour), f.stop
+	alarm := time.NewTimer(time.Hour)
 	defer alarm.Stop()
+	stop, stopping := f.stop, false
 	for {
 		again, err := f.master.Step(time.Now())
 		if err != nil || f.master.Done() {
 			return err
 		}
-		if alarm.Stop(); !again.IsZero() {
+		alarm.Stop()
+		if !again.IsZero() {
 			alarm.Reset(time.Until(again))
 		}
 		select {
@@ -70,14 +72,14 @@ func (f *foreman) lead(ctx context.Context) error {
 			err = f.hear(news)
 		case <-alarm.C:
 		case <-stop:
-			stop = nil
+			stop, stopping = nil, true
 			f.master.Stop()
 		case <-f.giveUp:
 			err = fmt.Errorf("%w; no worker is left, and none has joined in %v", f.loss, f.joinWait())
 		case <-ctx.Done():
 			err = context.Cause(ctx)
 		}
-		if err == nil && stop != f.stop && f.present == 0 {
+		if err == nil && stopping && f.present == 0 {
 			err = f.loss // nobody is left to take the run to a snapshot
 		}
 		if err != nil {

@@ -51,14 +51,16 @@ func (m *migrator) hook() func(*job.Survey) {
 // follow starts to watch a leg. Call what it returns once the leg has ended.
 func (m *migrator) follow(p *prepared, stop func()) (end func()) {
 	lps := p.Machine.Len() * p.LPs
-	if m.surveys, m.move = nil, nil; !p.Migrate || lps == 1 {
+	m.surveys, m.move = nil, nil
+	if !p.Migrate || lps == 1 {
 		return func() {}
 	}
 	m.surveys = make(chan *job.Survey, 16*lps)
 	ended, done, began := make(chan struct{}), make(chan struct{}), time.Now()
 	go func() {
 		defer close(done)
-		if m.move = m.decide(p, began, ended); m.move != nil {
+		m.move = m.decide(p, began, ended)
+		if m.move != nil {
 			m.stopped = time.Now()
 			stop()
 		}
@@ -123,14 +125,18 @@ func (m *migrator) describe(p *prepared) migrate.Leg {
 
 	// A link shorter than all that cross between LPs stays inside one, as it would
 	// narrow every window. So does one with no lookahead, which cmb might refuse.
-	shortest := p.monitor.Lookahead() % int64(sim.Never)
+	shortest := p.monitor.Lookahead()
+	if shortest == int64(sim.Never) { // no link crosses
+		shortest = 0
+	}
 	if o.Kernel == CMB {
 		shortest = max(shortest, 1)
 	}
 	for id := 0; id < s.model.Entities && s.model.HasLinks; id++ {
 		links, _ := s.model.Links(id) // prepare has checked them
 		for _, l := range links {
-			if leg.Links++; int64(l.Lookahead) < shortest && p.placed[id] == p.placed[l.To] {
+			leg.Links++
+			if int64(l.Lookahead) < shortest && p.placed[id] == p.placed[l.To] {
 				leg.Bonds = append(leg.Bonds, [2]int32{int32(id), int32(l.To)})
 			}
 		}
@@ -144,7 +150,9 @@ func (m *migrator) describe(p *prepared) migrate.Leg {
 // turn follows a leg that has stopped at a snapshot.
 func (m *migrator) turn() {
 	if c := m.c; m.move != nil {
-		c.options.placement, m.moves, m.entities = m.move.Placement, m.moves+1, m.entities+m.move.Entities
+		c.options.placement = m.move.Placement
+		m.moves++
+		m.entities += m.move.Entities
 		c.options.notify(fmt.Sprintf("moved %d of %d entities at time %s: %s", m.move.Entities, len(m.move.Placement), c.s.timeText(c.latest.At), m.move.Reason))
 	}
 }

@@ -1,6 +1,7 @@
 package tram
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/tramsim/tram/mapping"
@@ -29,9 +30,8 @@ func (s *Simulation) place(o Options) (mapping.Problem, []int32, error) {
 		var ids []int
 		problem.Neighbours = func(id int) []int {
 			links, err := s.model.Links(id)
-			if ids = ids[:0]; linkErr == nil {
-				linkErr = err
-			}
+			linkErr = cmp.Or(linkErr, err)
+			ids = ids[:0]
 			for _, l := range links {
 				ids = append(ids, int(l.To))
 			}

@@ -104,8 +104,7 @@ func (r *race) watch(now int64) error {
 	}
 	age := time.Since(r.start)
 	r.note(lap{age, now})
-	expected := age.Seconds() * float64(r.options.Until) / float64(now+1)
-	if age < r.next || len(r.laps) < 2 || age < ampleRace && age.Seconds() < raceShare*expected || (r.spent+age).Seconds() > allRaces*expected {
+	if !r.due(now, age) {
 		return nil
 	}
 	paused := time.Now()
@@ -113,9 +112,19 @@ func (r *race) watch(now int64) error {
 		return errOvertaken
 	}
 	lost := time.Since(paused)
-	r.start, r.spent, r.next = r.start.Add(lost), r.spent+lost, rematch*age
+	r.start = r.start.Add(lost)
+	r.spent += lost
+	r.next = rematch * age
 	r.verdict = fmt.Sprintf(lostTrial, r.options.LPs)
 	return nil
+}
+
+// due reports whether to race, now that the sequential run is of some age.
+func (r *race) due(now int64, age time.Duration) bool {
+	expected := age.Seconds() * float64(r.options.Until) / float64(now+1)
+	timeable := age >= r.next && len(r.laps) >= 2 && (age >= ampleRace || age.Seconds() >= raceShare*expected)
+	affordable := (r.spent + age).Seconds() <= allRaces*expected
+	return timeable && affordable
 }
 
 // challenge starts a parallel run, and reports whether it was the faster on the
@@ -134,10 +143,10 @@ func (r *race) challenge(goal int64, allowed time.Duration) bool {
 		switch took := time.Since(start); {
 		case ahead && r.options.Progress != nil:
 			r.options.Progress(sim.Time(now))
-		case ahead:
-		case from.age == 0 || took < allowed/3 && now < goal/2:
+		case ahead: // it has won, and nobody is watching
+		case from.age == 0 || took < allowed/3 && now < goal/2: // it is still warming up
 			from = lap{took, now}
-		case now < goal && took < allowed:
+		case now < goal && took < allowed: // it is being timed
 		case float64(took-from.age) <= winningRatio*(r.ageAt(now)-r.ageAt(from.now)) && now >= goal/2:
 			ahead = true
 			close(won)

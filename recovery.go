@@ -34,7 +34,10 @@ func (c *course) recover(loss error) error {
 	plan := "restarting it"
 	if errors.Is(loss, launch.ErrNotStarted) {
 		plan = o.leaveOut(victim.Node) // the machine shrinks, so this cannot go on for ever
-	} else if r.failures++; r.failures >= mostFailures {
+	} else {
+		r.failures++
+	}
+	if r.failures >= mostFailures {
 		return fmt.Errorf("%w; giving up after %d failures with no progress; the run is saved at time %s in %s", loss, mostFailures, when, o.Checkpoints.Dir)
 	}
 	r.count++

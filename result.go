@@ -64,6 +64,25 @@ func (r *Result) Figure(name string) (float64, bool) {
 	return 0, false
 }
 
+// addEarlier adds the work of an earlier leg. That of each LP or link is added only if
+// the leg had as many of them.
+func (r *Result) addEarlier(leg *Result) {
+	r.Total.addEarlier(leg.Total)
+	r.Boot += leg.Boot
+	r.Forwarded += leg.Forwarded
+	if len(leg.LPs) == len(r.LPs) {
+		for i, w := range leg.LPs {
+			r.LPs[i].addEarlier(w)
+		}
+	}
+	if len(leg.Links) == len(r.Links) {
+		for i, l := range leg.Links {
+			r.Links[i].Frames += l.Frames
+			r.Links[i].Bytes += l.Bytes
+		}
+	}
+}
+
 func newResult(o Options, from *job.Result, stats node.Stats) *Result {
 	r := &Result{
 		Ended: Until, End: sim.Time(from.End), Digest: fmt.Sprintf("%016x", from.Digest), Figures: from.Figures, stopped: from.Stopped,

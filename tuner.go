@@ -38,7 +38,8 @@ const (
 
 func newTuner(c *course) *tuner {
 	t, o := &tuner{c: c}, c.options
-	switch t.lps = c.s.usefulLPs(); {
+	t.lps = c.s.usefulLPs()
+	switch {
 	case o.Kernel != Auto:
 	case o.laidOut():
 		t.verdict = suitsLookahead
@@ -108,10 +109,14 @@ func (t *tuner) judge(now int64, rate float64, span time.Duration) {
 			t.c.stop()
 		}
 	case timingParallel:
-		if t.stage, t.verdict = settled, wonTrial; rate*winningRatio < t.baseline {
-			t.lps, t.verdict = 1, fmt.Sprintf(lostTrial, t.lps)
-			t.c.stop()
+		t.stage = settled
+		if rate*winningRatio >= t.baseline {
+			t.verdict = wonTrial
+			return
 		}
+		t.verdict = fmt.Sprintf(lostTrial, t.lps)
+		t.lps = 1
+		t.c.stop()
 	case settled:
 	}
 }

@@ -70,32 +70,43 @@ func (t Tuning) timeWarp(unit sim.Time) (warp job.Tuning, err error) {
 	if err != nil {
 		return warp, err
 	}
-	warp.Cancel, warp.TokenRing = []job.Cancellation{job.Aggressive, job.Lazy, job.Bulk}[cancel], gvt == 1
-
-	if n, notNumber := strconv.ParseFloat(t.Save, 64); notNumber != nil {
-		save, err := choose("way of saving", t.Save, "every", "adaptive")
-		if err != nil {
-			return warp, fmt.Errorf("%w, or a number of events", err)
-		}
-		warp.SaveAdaptive = save == 1
-	} else if warp.SaveEvery = int32(n); !(n >= 1 && n <= longestSaveInterval && n == math.Trunc(n)) {
-		return warp, fmt.Errorf("the interval between saves is %s; it must be a whole number from 1 to %d", t.Save, longestSaveInterval)
+	warp.Cancel = []job.Cancellation{job.Aggressive, job.Lazy, job.Bulk}[cancel]
+	warp.TokenRing = gvt == 1
+	if warp.SaveEvery, warp.SaveAdaptive, err = parseSave(t.Save); err != nil {
+		return warp, err
 	}
+	warp.Window, warp.WindowTicks, err = parseWindow(t.Window, unit)
+	return warp, err
+}
 
-	n, notNumber := strconv.ParseFloat(t.Window, 64)
+func parseSave(text string) (every int32, adaptive bool, err error) {
+	n, notNumber := strconv.ParseFloat(text, 64)
 	if notNumber != nil {
-		window, err := choose("window", t.Window, "efficiency", "throughput", "rollbacks", "none")
+		save, err := choose("way of saving", text, "every", "adaptive")
 		if err != nil {
-			return warp, fmt.Errorf("%w, or a length of time", err)
+			return 0, false, fmt.Errorf("%w, or a number of events", err)
 		}
-		warp.Window = []job.Optimism{job.ByEfficiency, job.ByThroughput, job.ByRollbacks, job.Unbounded}[window]
-		return warp, nil
+		return 0, save == 1, nil
+	}
+	if !(n >= 1 && n <= longestSaveInterval && n == math.Trunc(n)) {
+		return 0, false, fmt.Errorf("the interval between saves is %s; it must be a whole number from 1 to %d", text, longestSaveInterval)
+	}
+	return int32(n), false, nil
+}
+
+func parseWindow(text string, unit sim.Time) (kind job.Optimism, ticks int64, err error) {
+	n, notNumber := strconv.ParseFloat(text, 64)
+	if notNumber != nil {
+		window, err := choose("window", text, "efficiency", "throughput", "rollbacks", "none")
+		if err != nil {
+			return 0, 0, fmt.Errorf("%w, or a length of time", err)
+		}
+		return []job.Optimism{job.ByEfficiency, job.ByThroughput, job.ByRollbacks, job.Unbounded}[window], 0, nil
 	}
 	if !(n > 0) || math.IsInf(n, 0) {
-		return warp, fmt.Errorf("the window is %s; it must be a finite time above 0", t.Window)
+		return 0, 0, fmt.Errorf("the window is %s; it must be a finite time above 0", text)
 	}
-	warp.Window, warp.WindowTicks = job.Fixed, int64(min(math.Ceil(n*float64(unit)), float64(sim.Never)))
-	return warp, nil
+	return job.Fixed, int64(min(math.Ceil(n*float64(unit)), float64(sim.Never))), nil
 }
 
 // choose returns the position of a word among some, of which the first is the default.

@@ -45,8 +45,12 @@ func (w Work) Efficiency() float64 {
 func (w *Work) addEarlier(o Work) {
 	was := *w
 	w.add(o)
-	w.Entities, w.Barriers, w.Rounds, w.Deadlocks = was.Entities, was.Barriers+o.Barriers, was.Rounds+o.Rounds, was.Deadlocks+o.Deadlocks
-	w.PeakHistory, w.PeakHistoryBytes = max(was.PeakHistory, o.PeakHistory), max(was.PeakHistoryBytes, o.PeakHistoryBytes)
+	w.Entities = was.Entities
+	w.Barriers = was.Barriers + o.Barriers
+	w.Rounds = was.Rounds + o.Rounds
+	w.Deadlocks = was.Deadlocks + o.Deadlocks
+	w.PeakHistory = max(was.PeakHistory, o.PeakHistory)
+	w.PeakHistoryBytes = max(was.PeakHistoryBytes, o.PeakHistoryBytes)
 }
 
 func (w *Work) add(o Work) {

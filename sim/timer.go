@@ -31,7 +31,8 @@ func (c *Context[E]) SetTimer(delay Time, priority uint8, event E) Timer {
 // and no digest, but takes its memory until its time has passed.
 func (c *Context[E]) Cancel(t *Timer) bool {
 	f, key, set := c.frame(), host.Key{At: t.at, Rank: t.rank, Seq: t.seq}, t.set
-	if *t = (Timer{}); !set {
+	*t = (Timer{})
+	if !set {
 		return false
 	}
 	if key.Sender() != int(c.Self()) {

@@ -44,7 +44,8 @@ func (e *Env) checkWarmup(warmup float64) error {
 // onlyIf refuses flags that have no effect unless a condition holds, and notes that they have none.
 func (e *Env) onlyIf(holds bool, condition string, names ...string) error {
 	for _, name := range names {
-		if e.unused[name] = !holds; !holds && e.flags.Changed(name) {
+		e.unused[name] = !holds
+		if !holds && e.flags.Changed(name) {
 			return fmt.Errorf("--%s needs %s", name, condition)
 		}
 	}

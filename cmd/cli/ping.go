@@ -63,7 +63,8 @@ func pingCommand() *cobra.Command {
 func (p *pingFlags) run(ctx context.Context, counted bool) (err error) {
 	plan := ping.Plan{Laps: usualLaps, Budget: pingBudget}
 	if counted {
-		if plan = (ping.Plan{Laps: p.count}); p.count < 1 || p.count > maxPingLaps {
+		plan = ping.Plan{Laps: p.count}
+		if p.count < 1 || p.count > maxPingLaps {
 			return fmt.Errorf("--count is %d; it must be from 1 to %d", p.count, maxPingLaps)
 		}
 	}

@@ -120,7 +120,8 @@ func routeCommand() *cobra.Command {
 		r := routeReport{Format: 1, Route: nodeNames(g, route), Hops: len(route) - 1, Fewest: g.Distances(from)[to]}
 		for i, next := range route[1:] {
 			l, _ := g.Link(route[i], next)
-			if r.delay += l.Delay; l.Rate > 0 {
+			r.delay += l.Delay
+			if l.Rate > 0 {
 				r.Rate = min(cmp.Or(r.Rate, l.Rate), l.Rate)
 			}
 		}
@@ -176,7 +177,8 @@ func convertCommand() *cobra.Command {
 	c := topologyCommand("convert TOPOLOGY", "Write a topology in another format", func(g *topologies.Graph, args []string) error {
 		if format == "" {
 			var known bool
-			if format, known = topoformat.Find(filepath.Ext(path)); path == "-" {
+			format, known = topoformat.Find(filepath.Ext(path))
+			if path == "-" {
 				format = "yaml"
 			} else if !known {
 				return fmt.Errorf("the extension of %s names no format that is written; give --to with one of %s", path, formats)

@@ -64,7 +64,8 @@ func Create(dir string, about About, overwrite bool) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.about = about; s.newest >= 0 && !overwrite {
+	s.about = about
+	if s.newest >= 0 && !overwrite {
 		err = fmt.Errorf("%s %w", dir, ErrOccupied)
 	} else {
 		err = s.Save(snapshot.Start())
@@ -91,7 +92,10 @@ func Open(dir string, label []byte, warn func(string)) (*Store, *Saved, error) {
 		s.Close()
 		return nil, nil, err
 	}
-	s.about, s.good, s.synced, s.journal.end = saved.About, number, saved.journal, saved.journal
+	s.about = saved.About
+	s.good = number
+	s.synced = saved.journal
+	s.journal.end = saved.journal
 	s.about.Label = label
 	return s, saved, nil
 }

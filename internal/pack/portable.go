@@ -167,10 +167,12 @@ const mostEmptyElements = 1 << 24
 
 func (f *form) loadCollection(r *Reader, v reflect.Value) {
 	t, count := v.Type(), r.Uint()
-	if v.SetZero(); count == 0 {
+	v.SetZero()
+	if count == 0 {
 		return
 	}
-	if count--; count > uint64(len(r.Rest)) && (t.Elem().Size() > 0 || count > mostEmptyElements) {
+	count-- // it is stored plus one, which leaves 0 to mean nil
+	if count > uint64(len(r.Rest)) && (t.Elem().Size() > 0 || count > mostEmptyElements) {
 		r.fail()
 		return
 	}

@@ -102,12 +102,14 @@ func (h *Histogram) Quantile(q float64) int64 {
 		return h.Max
 	}
 	for i := len(h.Below) - 1; i >= 0; i-- {
-		if rank -= h.Below[i]; rank <= 0 {
+		rank -= h.Below[i]
+		if rank <= 0 {
 			return min(int64(-floor(i)), h.Max)
 		}
 	}
 	for i, n := range h.Above {
-		if rank -= n; rank <= 0 {
+		rank -= n
+		if rank <= 0 {
 			return max(int64(floor(i)), h.Min)
 		}
 	}

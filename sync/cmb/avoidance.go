@@ -34,7 +34,9 @@ const (
 func (a *avoidance) Leap() core.Stamp { return a.p.Safe() }
 
 func (a *avoidance) Stepped(ran int, stuck bool) {
-	a.steps, a.events, a.idle = a.steps+1, a.events+ran, a.idle+1
+	a.steps++
+	a.events += ran
+	a.idle++
 	if ran > 0 {
 		a.idle = 0
 	}

@@ -64,7 +64,8 @@ func drive(p *core.Process, r remedy) {
 		}
 		p.Flush()
 		p.Receive()
-		if next = p.Next(); horizon() == safe && (leash.Taut() || !next.Before(safe)) && p.Running() {
+		next = p.Next()
+		if horizon() == safe && (leash.Taut() || !next.Before(safe)) && p.Running() {
 			r.Block(outputs, floor)
 			p.Receive()
 			next = p.Next()

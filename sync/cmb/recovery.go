@@ -28,7 +28,8 @@ func (r *recovery) Block([]*core.Peer, core.Stamp) {
 	if r.p.Settled() {
 		r.p.Join()
 	}
-	if r.p.Flush(); !r.p.Settled() {
+	r.p.Flush()
+	if !r.p.Settled() {
 		r.p.Wait(0)
 	}
 }

@@ -90,7 +90,8 @@ func (m *merger) write(records []record) (err error) {
 				return err
 			}
 		}
-		if m.seen++; m.seen <= *m.hooks.Written {
+		m.seen++
+		if m.seen <= *m.hooks.Written {
 			continue
 		}
 		*m.hooks.Written = m.seen

@@ -46,7 +46,10 @@ func (e engine) Plan(s job.Settings, hooks job.Hooks) (job.Monitor, error) {
 	lps := len(plan.Parent)
 	m := &monitor{kernel: kernel, model: model, plan: plan, hooks: hooks, sums: model.Ledger.NewSums(), result: job.Result{LPs: make([]job.Work, lps)}}
 	from := m.from()
-	plan.Progress, plan.Cuts, plan.Entities, plan.Last = hooks.Progress != nil, hooks.Snapshot != nil, from.Entities, from.Last
+	plan.Progress = hooks.Progress != nil
+	plan.Cuts = hooks.Snapshot != nil
+	plan.Entities = from.Entities
+	plan.Last = from.Last
 	plan.Surveys = hooks.Survey != nil
 	m.output = &merger{writers: model.Ledger.Outputs(), hooks: hooks, from: make([]int64, lps), ceiling: noCeiling, seen: from.Records}
 	m.sums.Merge(from.Sums)
@@ -77,38 +80,46 @@ func (m *monitor) take(r *core.Report) error {
 	if int(r.LP) >= len(m.result.LPs) {
 		return fmt.Errorf("a report from LP %d, of %d", r.LP, len(m.result.LPs))
 	}
-	if o := r.Outcome; o != nil {
-		if !m.fits(o.Sums) {
-			return errors.New("the model's Ledger on a node is not the same as in the monitor")
-		}
-		m.finished++
-		m.fault = job.Earlier(m.fault, o.Fault)
-		m.sums.Merge(o.Sums)
-		m.result.Drained, m.result.End, m.result.LPs[r.LP] = o.Drained, o.End, o.Work
-		m.result.Digest, m.result.Stopped = m.result.Digest+o.Digest, o.Stopped
-		if o.Timeline != nil {
-			if m.result.Timelines == nil {
-				m.result.Timelines = make([]job.Timeline, len(m.result.LPs))
-			}
-			m.result.Timelines[r.LP] = *o.Timeline
-		}
-	} else if r.Part != nil {
-		if err := m.addPart(r.Part); err != nil {
-			return err
-		}
-	} else if r.Survey != nil && m.hooks.Survey != nil {
+	var err error
+	switch {
+	case r.Outcome != nil:
+		err = m.addOutcome(r.LP, r.Outcome)
+	case r.Part != nil:
+		err = m.addPart(r.Part)
+	case r.Survey != nil && m.hooks.Survey != nil:
 		r.Survey.LP = int(r.LP)
 		m.hooks.Survey(r.Survey)
-	} else if r.LP == 0 && m.hooks.Progress != nil {
+	case r.LP == 0 && m.hooks.Progress != nil:
 		m.now = max(m.now, r.Now)
-		if err := m.hooks.Progress(m.now); err != nil {
-			return err
-		}
+		err = m.hooks.Progress(m.now)
+	}
+	if err != nil {
+		return err
 	}
 	if err := m.output.add(int(r.LP), r.Records, r.From); err != nil {
 		return err
 	}
 	return m.completeSnapshot()
+}
+
+func (m *monitor) addOutcome(from uint32, o *core.Outcome) error {
+	if !m.fits(o.Sums) {
+		return errors.New("the model's Ledger on a node is not the same as in the monitor")
+	}
+	m.finished++
+	m.fault = job.Earlier(m.fault, o.Fault)
+	m.sums.Merge(o.Sums)
+	r := &m.result
+	r.Drained, r.Stopped, r.End = o.Drained, o.Stopped, o.End // the LPs have agreed on these
+	r.Digest += o.Digest
+	r.LPs[from] = o.Work
+	if o.Timeline != nil {
+		if r.Timelines == nil {
+			r.Timelines = make([]job.Timeline, len(r.LPs))
+		}
+		r.Timelines[from] = *o.Timeline
+	}
+	return nil
 }
 
 func (m *monitor) Result() (*job.Result, error) {

@@ -30,7 +30,9 @@ func (m *monitor) addPart(p *core.Part) error {
 		return errors.New("a part of a snapshot does not fit the others")
 	}
 	a := m.open[i]
-	a.parts, a.Last, a.Committed = a.parts+1, max(a.Last, p.Last), a.Committed+p.Committed
+	a.parts++
+	a.Last = max(a.Last, p.Last)
+	a.Committed += p.Committed
 	a.Sums.Merge(p.Sums)
 	m.output.ceiling = m.open[0].At
 	return p.EachEntity(func(id uint64, record []byte) {
@@ -52,7 +54,9 @@ func (m *monitor) completeSnapshot() error {
 	if err := m.output.release(s.At); err != nil {
 		return err
 	}
-	m.open, m.cuts, m.output.ceiling = slices.Delete(m.open, 0, 1), m.cuts+1, noCeiling
+	m.open = slices.Delete(m.open, 0, 1)
+	m.cuts++
+	m.output.ceiling = noCeiling
 	if len(m.open) > 0 {
 		m.output.ceiling = m.open[0].At
 	}

@@ -44,7 +44,11 @@ func (m *master) Receive(id int, msg []byte, now time.Time) error {
 		return err
 	}
 	m.out--
-	u.lease, u.lapses, u.done, u.took, m.longest = nil, 0, l.task, took, max(took, m.longest-m.longest/fading)
+	u.lease = nil
+	u.lapses = 0
+	u.done = l.task
+	u.took = took
+	m.longest = max(took, m.longest-m.longest/fading)
 	shift.Leases++
 	shift.Events += r.Events
 	u.work.Simulating += r.Simulate
@@ -72,7 +76,9 @@ func (m *master) check(l *lease, r *result) error {
 func (m *master) commit(l *lease, r *result, w *hand) error {
 	u := l.unit
 	m.sums.Merge(r.Sums)
-	m.last, m.fault, u.digest = max(m.last, r.Last), job.Earlier(m.fault, r.Fault), r.Digest
+	m.last = max(m.last, r.Last)
+	m.fault = job.Earlier(m.fault, r.Fault)
+	u.digest = r.Digest
 	if l.task == conclude {
 		return m.report(&core.Report{Records: r.Records, Now: min(m.gvt.At, m.until.At)})
 	}
@@ -86,10 +92,18 @@ func (m *master) commit(l *lease, r *result, w *hand) error {
 	if !r.Next.Before(l.horizon) { // otherwise the worker stopped short, and the window stays
 		u.clock = calendar.Max(u.clock, l.horizon)
 	}
-	u.state, u.next, u.inbox = r.State, r.Next, slices.Delete(u.inbox, 0, l.taken)
-	u.opened, u.fresh, u.version, u.holder = true, false, l.serial, w
+	u.state = r.State
+	u.next = r.Next
+	u.inbox = slices.Delete(u.inbox, 0, l.taken)
+	u.opened = true
+	u.fresh = false
+	u.version = l.serial
+	u.holder = w
 	if r.Fault != nil {
-		u.failed, u.inbox, u.holder, m.until = true, nil, nil, calendar.Min(m.until, after(r.Fault))
+		u.failed = true
+		u.inbox = nil
+		u.holder = nil
+		m.until = calendar.Min(m.until, after(r.Fault))
 	}
 	for _, p := range u.inbox {
 		u.next = calendar.Min(u.next, p.Earliest)

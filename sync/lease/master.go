@@ -76,7 +76,8 @@ func newMaster(model *lp.Model, plan *core.Plan, report func(*core.Report) error
 		if plan.Placement != nil {
 			u = m.units[plan.Placement[id]]
 		}
-		if u.work.Entities++; !u.fresh {
+		u.work.Entities++
+		if !u.fresh {
 			u.state = core.AppendEntity(u.state, uint32(id), plan.Entities[id])
 		}
 	}
@@ -148,7 +149,8 @@ func (m *master) turn(now time.Time) error {
 	case opening:
 		m.phase = running
 	case draining:
-		if m.phase = running; !final {
+		m.phase = running
+		if !final {
 			m.cut = stamp{At: max(m.last+1, m.gvt.At, 1)}
 		}
 	case running:
@@ -166,10 +168,13 @@ func (m *master) turn(now time.Time) error {
 		if err := m.snapshot(final); err != nil {
 			return err
 		}
-		if m.stopped = m.stop && !final; m.stopped {
+		m.stopped = m.stop && !final
+		if m.stopped {
 			return m.finish(now)
 		}
-		if m.phase, m.cut, m.nextCut = running, calendar.End, (time.Time{}); final {
+		m.cut, m.nextCut = calendar.End, time.Time{}
+		m.phase = running
+		if final {
 			m.phase = probing
 		}
 	case probing:

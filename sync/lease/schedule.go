@@ -151,9 +151,11 @@ func (m *master) issue(l lease, w *hand, now time.Time) error {
 	if err != nil {
 		return err
 	}
-	l.serial, l.taken, l.size, l.issued, l.due = m.serial, len(u.inbox), len(msg), now, now.Add(m.deadline(u))
-	// The lease spoils the worker's copy unless it commits.
-	u.lease, u.holder, u.dropped, w.lease, w.forget = &l, nil, false, &l, nil
+	l.serial, l.taken, l.size = m.serial, len(u.inbox), len(msg)
+	l.issued, l.due = now, now.Add(m.deadline(u))
+	u.lease, u.dropped = &l, false
+	u.holder = nil // the lease spoils the worker's copy unless it commits
+	w.lease, w.forget = &l, nil
 	m.send(w.id, msg)
 	return nil
 }

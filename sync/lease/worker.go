@@ -74,7 +74,8 @@ func (w *worker) Do(ctx context.Context, msg []byte) ([]byte, error) {
 	case probe:
 		r.Pending = u.Sweep()
 	case conclude:
-		if u.Sweep(); u.Fault() == nil {
+		u.Sweep()
+		if u.Fault() == nil {
 			r.Digest = u.Finish(o.Horizon.At)
 		}
 	}
@@ -85,13 +86,23 @@ func (w *worker) Do(ctx context.Context, msg []byte) ([]byte, error) {
 	ran := time.Now()
 	if o.Task == simulate && u.Fault() == nil {
 		u.Export(func(id uint32, record []byte) { r.State = core.AppendEntity(r.State, id, record) })
-		r.Next, u.serial, u.packing, w.cache[o.Unit] = u.Next(), o.Serial, time.Since(ran), u
+		r.Next = u.Next()
+		u.serial = o.Serial
+		u.packing = time.Since(ran)
+		w.cache[o.Unit] = u
 	}
 	if o.Task != probe { // which has no effect: conclude does the same again
 		r.Records, _ = u.Output()
-		r.Outbox, r.Sums, r.Fault, r.Last, r.Events, r.Sent = w.outbox, u.Sums(), u.Fault(), u.Last(), u.work.Committed, w.sent
+		r.Outbox = w.outbox
+		r.Sums = u.Sums()
+		r.Fault = u.Fault()
+		r.Last = u.Last()
+		r.Events = u.work.Committed
+		r.Sent = w.sent
 	}
-	r.Fetch, r.Simulate, r.Return = fetched.Sub(began), ran.Sub(fetched), time.Since(ran)
+	r.Fetch = fetched.Sub(began)
+	r.Simulate = ran.Sub(fetched)
+	r.Return = time.Since(ran)
 	answer, err := marshal(&r)
 	// Each result holds only what its own lease added.
 	clear(u.Sums().Counters)

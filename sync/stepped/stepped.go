@@ -26,9 +26,12 @@ func drive(p *core.Process) {
 	for clock := (core.Stamp{At: p.GVT().At}); clock.Before(p.Until()) && p.Next() != calendar.End && p.Running(); p.Work.Steps++ {
 		clock = clock.Plus(step)
 		before := p.Work.Committed
-		if p.ExecuteAll(clock); p.Work.Committed > before {
+		p.ExecuteAll(clock)
+		empty++
+		if p.Work.Committed > before {
 			empty = 0
-		} else if empty++; empty >= longestVigil {
+		}
+		if empty >= longestVigil {
 			clock = core.Stamp{At: p.Next().At}
 		}
 	}

@@ -112,7 +112,8 @@ func (c *byRollbacks) steer(v *view) {
 			best = k
 		}
 	}
-	if clear(c.seen[:]); best == current && v.binding {
+	clear(c.seen[:])
+	if best == current && v.binding {
 		v.resize(v.ticks * 2)
 	} else if best < current {
 		v.resize(c.unit << best)

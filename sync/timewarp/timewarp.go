@@ -42,7 +42,8 @@ func drive(p *core.Process) {
 			p.Flush()
 			unsent = 0
 		} else if ran := window.venture(); ran > 0 {
-			if unsent += ran; unsent >= batch {
+			unsent += ran
+			if unsent >= batch {
 				p.Flush()
 				unsent = 0
 			}

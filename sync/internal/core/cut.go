@@ -9,6 +9,7 @@ package core
 // stopped fixes the cut at the latest of their times, and they run on to it.
 
 import (
+	"math"
 	"time"
 
 	"github.com/tramsim/tram/internal/pack"
@@ -56,7 +57,9 @@ func (p *Part) EachEntity(visit func(id uint64, record []byte)) error {
 }
 
 func (p *Process) scheduleCut() {
-	p.cut.wish, p.cut.limit, p.cut.agreed, p.cut.next = carryOn, calendar.End, false, time.Since(epoch)+p.layout.CutEvery
+	c := &p.cut
+	c.wish, c.limit, c.agreed = carryOn, calendar.End, false
+	c.next = time.Since(epoch) + p.layout.CutEvery
 }
 
 // cutIfDue looks at the clock and for a request from the monitor.
@@ -101,7 +104,9 @@ func (p *Process) hold(mine *summary) {
 		p.raiseLimit()
 		p.Retreat(c.limit.At)
 	}
-	mine.wish, mine.moving, mine.reach = c.wish, c.wish == carryOn, c.limit.At
+	mine.wish = c.wish
+	mine.moving = c.wish == carryOn
+	mine.reach = c.limit.At
 }
 
 // heedCut takes in the result of a round.
@@ -130,18 +135,20 @@ func (p *Process) takeCut() (more bool) {
 	if final {
 		part.At = p.layout.Until
 	}
-	if p.cut.taken++; p.Fault() == nil && agreed.until.At == p.layout.Until { // otherwise the snapshot stays incomplete
+	p.cut.taken++
+	if p.Fault() == nil && agreed.until.At == p.layout.Until { // otherwise the snapshot stays incomplete
 		p.Export(func(id uint32, record []byte) {
 			part.Entities = AppendEntity(part.Entities, id, record)
 		})
 		p.report(Report{Part: part})
 	}
-	if p.stopped = !final && agreed.wish == stop; final || p.stopped {
+	p.stopped = !final && agreed.wish == stop
+	if final || p.stopped {
 		return false
 	}
 	// No LP may send until all have exported what they hold.
 	p.scheduleCut()
-	p.cut.next = 1 << 62
+	p.cut.next = math.MaxInt64 // the interval starts once they have
 	p.Join()
 	p.Settle()
 	p.cut.next = time.Since(epoch) + p.layout.CutEvery

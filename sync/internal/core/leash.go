@@ -23,7 +23,8 @@ func (l *Leash) Taut() bool {
 
 // Pay counts events that have run. The LP will run nothing before floor.
 func (l *Leash) Pay(ran int, floor Stamp) {
-	if l.paid += ran; !l.p.GVT().Before(l.mark) {
+	l.paid += ran
+	if !l.p.GVT().Before(l.mark) {
 		l.mark, l.paid = floor, 0
 	}
 }

@@ -45,7 +45,8 @@ func (p *Process) peer(lp uint32) *Peer {
 	m := &p.mail
 	recent := &m.recent[lp%uint32(len(m.recent))]
 	if *recent == nil || (*recent).lp != lp {
-		if *recent = m.peers[lp]; *recent == nil {
+		*recent = m.peers[lp]
+		if *recent == nil {
 			*recent = &Peer{lp: lp}
 			m.peers[lp] = *recent
 		}
@@ -143,7 +144,8 @@ func (p *Process) Flush() {
 			p.Work.Messages++
 			m.spare = append(m.spare, msg)
 		}
-		if peer.queue = peer.queue[:copy(peer.queue, peer.queue[gone:])]; len(peer.queue) > 0 {
+		peer.queue = peer.queue[:copy(peer.queue, peer.queue[gone:])]
+		if len(peer.queue) > 0 {
 			stuck = append(stuck, peer)
 		}
 	}
@@ -212,7 +214,8 @@ func (p *Process) Poll() {
 // Wait flushes, then blocks until there is something to Receive or room for what
 // could not be sent, or until the timeout unless that is 0.
 func (p *Process) Wait(timeout time.Duration) {
-	if p.Flush(); p.err != nil {
+	p.Flush()
+	if p.err != nil {
 		return
 	}
 	start := time.Since(epoch)

@@ -89,7 +89,8 @@ func (w *wire) decode(b []byte, m *message, lps int) error {
 	}
 	m.reset()
 	m.parcel, m.events, m.epoch, m.promise = b[len(b)-w.in.Len():], n[0], uint8(n[1]), stamp(n[2:])
-	if m.summarizes = length > plainNumbers; m.summarizes {
+	m.summarizes = length > plainNumbers
+	if m.summarizes {
 		s := &m.summary
 		s.earliest, s.until, s.last, s.busy, s.final = stamp(n[4:]), stamp(n[6:]), n[8], n[9] != 0, n[10] != 0
 		s.wish, s.moving, s.reach = wish(n[11]), n[12] != 0, n[13]

@@ -55,6 +55,35 @@ type Process struct {
 
 // Run builds LP number self, runs it under a kernel and reports the outcome.
 func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host job.Host, drive func(*Process)) error {
+	p, err := newProcess(ctx, model, layout, self, host)
+	if err != nil {
+		return err
+	}
+	p.scheduleCut()
+	p.Join()
+	p.Settle()
+
+	start := time.Now()
+	p.Work.Waiting = 0
+	p.startTimeline()
+	p.startSurveys()
+	for more := true; more; more = p.takeCut() {
+		for p.Running() {
+			drive(p)
+			if p.Running() { // a sequential kernel joins no round
+				p.Join()
+				p.Settle()
+			}
+		}
+	}
+	p.Work.Synchronizing = time.Since(start) - p.Work.Simulating - p.Work.Waiting
+	p.stopSurveys()
+	p.finish()
+	return p.err
+}
+
+// newProcess builds an LP, from the model's Init or from the plan's snapshot.
+func newProcess(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host job.Host) (*Process, error) {
 	p := &Process{ctx: ctx, self: self, unit: model.Unit, layout: layout, slice: firstSlice, until: Stamp{At: layout.Until}, cut: cut{stopper: host.Stop}}
 	p.Crowded = float64(layout.LPsPerNode) > host.Cores && !layout.SlowLinks
 	p.mail.open(host.Switch.Port(layout.address(self).Port))
@@ -68,33 +97,13 @@ func Run(ctx context.Context, model *lp.Model, layout *Layout, self uint32, host
 	}
 	var err error
 	if p.LP, err = model.New(config); err != nil {
-		return err
+		return nil, err
 	}
 	if layout.Entities == nil {
 		p.Init()
-	} else if err := p.Import(func(id uint32) []byte { return layout.Entities[id] }); err != nil {
-		return err
+		return p, nil
 	}
-	p.scheduleCut()
-	p.Join()
-	p.Settle()
-
-	start := time.Now()
-	p.Work.Waiting = 0
-	p.startTimeline()
-	p.startSurveys()
-	for more := true; more; more = p.takeCut() {
-		for p.Running() {
-			if drive(p); p.Running() { // a sequential kernel joins no round
-				p.Join()
-				p.Settle()
-			}
-		}
-	}
-	p.Work.Synchronizing = time.Since(start) - p.Work.Simulating - p.Work.Waiting
-	p.stopSurveys()
-	p.finish()
-	return p.err
+	return p, p.Import(func(id uint32) []byte { return layout.Entities[id] })
 }
 
 // Running reports whether any event before the end time may be left, on any LP.

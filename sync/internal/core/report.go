@@ -60,7 +60,9 @@ func (p *Process) report(r Report) {
 		return
 	}
 	records, from := p.Output()
-	r.LP, r.Records, r.Now = p.self, records, min(from, max(p.reached, p.GVT().At), p.until.At)
+	r.LP = p.self
+	r.Records = records
+	r.Now = min(from, max(p.reached, p.GVT().At), p.until.At)
 	if r.Outcome == nil { // the monitor releases the rest once it knows that no LP failed
 		r.From = min(from, p.Safe().At, p.until.At)
 	}

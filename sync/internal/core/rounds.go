@@ -47,7 +47,9 @@ func (s *summary) reset() {
 func (s *summary) merge(o *summary) {
 	s.earliest, s.until = calendar.Min(s.earliest, o.earliest), calendar.Min(s.until, o.until)
 	s.last, s.busy = max(s.last, o.last), s.busy || o.busy
-	s.wish, s.moving, s.reach = max(s.wish, o.wish), s.moving || o.moving, max(s.reach, o.reach)
+	s.wish = max(s.wish, o.wish)
+	s.moving = s.moving || o.moving
+	s.reach = max(s.reach, o.reach)
 	s.counts = append(s.counts, o.counts...)
 }
 
@@ -142,7 +144,10 @@ func (p *Process) join(mine summary) {
 	for _, peer := range r.sentTo {
 		r.below.counts, peer.sent = append(r.below.counts, count{peer.lp, peer.sent}), 0
 	}
-	r.stage, r.epoch, r.sent, r.sentTo = gathering, (r.epoch+1)%epochs, calendar.End, r.sentTo[:0]
+	r.stage = gathering
+	r.epoch = (r.epoch + 1) % epochs
+	r.sent = calendar.End
+	r.sentTo = r.sentTo[:0]
 	p.advance()
 }
 
@@ -182,10 +187,13 @@ func (p *Process) advance() {
 		r.received[counted] -= p.passDown(&r.result)
 	}
 	if r.stage == counting && r.received[counted] == 0 {
-		r.stage, r.gvt, r.safe = settled, r.result.earliest, r.result.earliest.Plus(l.Lookahead)
+		r.stage = settled
+		r.gvt = r.result.earliest
+		r.safe = r.result.earliest.Plus(l.Lookahead)
 		p.until = calendar.Min(p.until, r.result.until)
 		p.heedCut(&r.result)
-		r.ended, r.quiet = !r.gvt.Before(r.result.until) || p.cut.agreed && !r.gvt.Before(p.cut.limit), !r.result.busy
+		r.ended = !r.gvt.Before(r.result.until) || p.cut.agreed && !r.gvt.Before(p.cut.limit)
+		r.quiet = !r.result.busy
 		p.Work.Rounds++
 	}
 }

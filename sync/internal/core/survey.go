@@ -50,7 +50,8 @@ func (p *Process) beginStretch(now time.Duration) {
 	s.Survey = job.Survey{From: max(s.To, p.committedTime())}
 	s.began, s.ends, s.base = now, now+length, p.Work
 	s.quota = int64(min(max(censusDepth*p.Work.Entities, smallestCensus/lps, 1), largestCensus))
-	if s.stretches++; s.stretches > eagerStretches || s.counted >= s.quota {
+	s.stretches++
+	if s.stretches > eagerStretches || s.counted >= s.quota {
 		s.quota = min(s.quota, int64(length/censusPace))
 	}
 	p.OpenCensus(p.layout.members)
@@ -71,7 +72,8 @@ func (s *surveyor) timed(w *job.Work, events int, took time.Duration) {
 
 func (p *Process) surveyIfDue(now time.Duration) {
 	s, w := p.surveyor, &p.Work
-	if s.Committed = w.Committed - s.base.Committed; s.quota > 0 && (s.Committed >= s.quota || now >= s.ends) {
+	s.Committed = w.Committed - s.base.Committed
+	if s.quota > 0 && (s.Committed >= s.quota || now >= s.ends) {
 		s.Census, s.quota = p.CloseCensus(), 0
 		s.counted += s.Census.Events
 	}
@@ -80,7 +82,9 @@ func (p *Process) surveyIfDue(now time.Duration) {
 	}
 	s.To, s.RolledBack = max(s.From, p.committedTime()), w.RolledBack-s.base.RolledBack
 	s.Messages, s.RemoteEvents = w.Messages-s.base.Messages, w.RemoteEvents-s.base.RemoteEvents
-	s.Wall, s.Simulating, s.Waiting = now-s.began, w.Simulating-s.base.Simulating, w.Waiting-s.base.Waiting
+	s.Wall = now - s.began
+	s.Simulating = w.Simulating - s.base.Simulating
+	s.Waiting = w.Waiting - s.base.Waiting
 	p.report(Report{Survey: &s.Survey})
 	p.beginStretch(now)
 }

@@ -89,7 +89,8 @@ func (t *timeline) waited(p *Process, now time.Duration) { t.sample(p, now, t.la
 func (t *timeline) sample(p *Process, now time.Duration, clock int64) {
 	t.last = job.Sample{Wall: now - t.start, Clock: clock, Waiting: p.Work.Waiting, Rounds: p.Work.Rounds, RolledBack: p.Work.RolledBack}
 	if t.samples%t.sampleStride == 0 {
-		if t.Whole = append(t.Whole, t.last); len(t.Whole) > t.limit/4 {
+		t.Whole = append(t.Whole, t.last)
+		if len(t.Whole) > t.limit/4 {
 			for i := 0; i < len(t.Whole); i += 2 {
 				t.Whole[i/2] = t.Whole[i]
 			}

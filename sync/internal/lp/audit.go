@@ -76,10 +76,15 @@ func (p *process[S, E]) record(call job.Call, state *S, perform func(), rehearsa
 func (p *process[S, E]) rehearse(call func()) {
 	f, before, vitals := p.frame, *p.frame, *p.frame.Entity
 	defer func() {
-		f.Send, f.Veto, f.Book.Tentative, *f.Entity = before.Send, before.Veto, before.Book.Tentative, vitals
+		f.Send = before.Send
+		f.Veto = before.Veto
+		f.Book.Tentative = before.Book.Tentative
+		*f.Entity = vitals
 		f.Book.Drafts, f.Book.Records = f.Book.Drafts[:len(before.Book.Drafts)], f.Book.Records[:len(before.Book.Records)]
 	}()
-	f.Send, f.Veto, f.Book.Tentative = func(int, int64, uint8, E) { f.Entity.Seq += host.SeqStep }, func(host.Key) {}, true
+	f.Send = func(int, int64, uint8, E) { f.Entity.Seq += host.SeqStep }
+	f.Veto = func(host.Key) {}
+	f.Book.Tentative = true
 	call()
 }
 

@@ -91,7 +91,10 @@ func (p *process[S, E]) Import(records func(id uint32) []byte) error {
 
 func (p *process[S, E]) importEntity(index uint32, record []byte) (err error) {
 	who, r, e := &p.entities[index], pack.Reader{Rest: record}, &p.outgoing
-	who.vitals.Stream, who.vitals.Digest, who.vitals.Seq, who.vitals.Burst = host.NewStream(r.Uint()), r.Uint(), uint32(r.Uint()), uint32(r.Uint())
+	who.vitals.Stream = host.NewStream(r.Uint())
+	who.vitals.Digest = r.Uint()
+	who.vitals.Seq = uint32(r.Uint())
+	who.vitals.Burst = uint32(r.Uint())
 	p.vetoes = p.vetoes || who.vitals.Seq%host.SeqStep != 0 // a lease may end between a veto and its timer
 	pending := r.Uint()
 	if r.Rest, err = p.model.states.Load(r.Rest, &who.state); err != nil {

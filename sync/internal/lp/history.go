@@ -125,7 +125,8 @@ func (p *process[S, E]) Commit(before Stamp) {
 	}
 	p.counts.PeakHistory = max(p.counts.PeakHistory, int64(h.deeds.len()))
 	p.counts.PeakHistoryBytes = max(p.counts.PeakHistoryBytes, int64(p.historyBytes()))
-	if h.commits++; h.commits%unblockEvery == 0 {
+	h.commits++
+	if h.commits%unblockEvery == 0 {
 		p.unblock(before)
 	}
 	first := h.committed

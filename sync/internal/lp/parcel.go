@@ -37,7 +37,8 @@ func (p *process[S, E]) Unpack(parcel []byte) (err error) {
 			return err
 		}
 		marks := e.Dst & (anti | bulk)
-		if e.Dst &^= marks; int(e.Dst) >= len(p.entities) || uint64(e.At) >= calendar.Never {
+		e.Dst &^= marks
+		if int(e.Dst) >= len(p.entities) || uint64(e.At) >= calendar.Never {
 			return fmt.Errorf("a parcel holds an event for time %d and entity %d of %d", e.At, e.Dst, len(p.entities))
 		}
 		switch marks {

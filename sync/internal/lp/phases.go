@@ -43,7 +43,8 @@ func (p *process[S, E]) Sweep() (pending bool) {
 	for batch := p.calendar.Due(calendar.End); len(batch) > 0; batch = p.calendar.Due(calendar.End) {
 		for i := range batch {
 			if e := &batch[i]; (p.past == nil || !p.annihilate(e)) && !p.vetoed(e) {
-				if pending = true; p.unfinished == nil {
+				pending = true
+				if p.unfinished == nil {
 					return pending
 				}
 				p.showUnfinished(e)

@@ -56,7 +56,9 @@ func (p *process[S, E]) watchLinks(all bool) error {
 				for priority := range b.latest {
 					b.latest[priority] = -sim.Never
 				}
-				w.byEnds[ends], w.toLP[ends.to.LP], w.from[id] = b, append(w.toLP[ends.to.LP], b), append(w.from[id], b)
+				w.byEnds[ends] = b
+				w.toLP[ends.to.LP] = append(w.toLP[ends.to.LP], b)
+				w.from[id] = append(w.from[id], b)
 			}
 		}
 	}

@@ -26,11 +26,14 @@ func (p *process[S, E]) speculate(e *event[E]) {
 	h, book, t := p.past, &p.frame.Book, &p.past.traces[e.Dst]
 	h.deeds.push(deed[E]{})
 	d := h.deeds.at(h.deeds.end() - 1)
-	d.event, d.previous, t.latest = *e, t.latest, h.deeds.end()-1
+	d.event = *e
+	d.previous = t.latest
+	t.latest = h.deeds.end() - 1
 	d.sends.from, d.drafts.from, d.bytes.from = h.sends.end(), h.drafts.end(), h.bytes.end()
 	timed := h.saver.startTiming(t.latest)
 	p.save(d, t.latest)
-	if timed = timed && d.unsaved == 0; timed {
+	timed = timed && d.unsaved == 0
+	if timed {
 		h.saver.lap(&h.saver.saving)
 	}
 	d.output = h.bytes.end()
@@ -39,7 +42,8 @@ func (p *process[S, E]) speculate(e *event[E]) {
 	}
 
 	committed := len(book.Records)
-	if d.vetoed = p.vetoes && p.vetoed(e); !d.vetoed {
+	d.vetoed = p.vetoes && p.vetoed(e)
+	if !d.vetoed {
 		d.fault = p.try(e)
 	}
 	if timed {
@@ -130,7 +134,9 @@ func (p *process[S, E]) rollBack(from host.Key) {
 	length := uint(0)
 	for ; t.latest >= h.committed && !h.deeds.at(t.latest).event.Before(&from); length++ {
 		d := h.deeds.at(t.latest)
-		d.undone, t.latest, oldest = true, d.previous, d
+		d.undone = true
+		t.latest = d.previous
+		oldest = d
 		p.calendar.Insert(&d.event)
 		sends := h.sends.slice(d.sends)
 		for i := range sends {

@@ -46,7 +46,10 @@ func (p *process[S, E]) restore(d *deed[E]) {
 	for i := len(h.replay) - 1; i >= 0; i-- {
 		p.coast(h.deeds.at(h.replay[i]))
 	}
-	book.Tentative, h.coasting, book.Drafts, book.Records = tentative, false, book.Drafts[:0], book.Records[:records]
+	book.Tentative = tentative
+	h.coasting = false
+	book.Drafts = book.Drafts[:0]
+	book.Records = book.Records[:records]
 	p.review()
 }
 
@@ -101,6 +104,8 @@ func (s *saver) adapt(w *job.Work) {
 	if speculated := w.Speculated - s.speculated; s.adaptive && speculated >= adaptEvery {
 		rate := float64(w.Rollbacks-s.rollbacks+1) / float64(speculated)
 		best := math.Sqrt(2 * float64(s.saving+1) / (float64(s.running+1) * rate))
-		s.every, s.speculated, s.rollbacks = int32(min(max(best+0.5, 1), longestInterval)), w.Speculated, w.Rollbacks
+		s.every = int32(min(max(best+0.5, 1), longestInterval))
+		s.speculated = w.Speculated
+		s.rollbacks = w.Rollbacks
 	}
 }

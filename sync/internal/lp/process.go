@@ -1,0 +1,155 @@
+package lp
+
+import (
+	"errors"
+
+	"github.com/tramsim/tram/internal/host"
+	"github.com/tramsim/tram/internal/job"
+	"github.com/tramsim/tram/internal/labour"
+	"github.com/tramsim/tram/internal/pack"
+	"github.com/tramsim/tram/internal/tally"
+	"github.com/tramsim/tram/sim"
+	"github.com/tramsim/tram/sync/internal/calendar"
+)
+
+// process is the one implementation of LP.
+type process[S, E any] struct {
+	context  sim.Context[E]
+	frame    *host.Frame[E] // the inside of context
+	calendar calendar.Calendar[E]
+	entities []entity[S]
+	links    linkTable
+	config   Config
+	model    *typedModel[S, E]
+
+	everywhere int64
+	population uint
+	flat       bool       // an event's payload is copied by assignment
+	masks      pack.Masks // of a flat payload
+	vetoes     bool       // some timer has been cancelled
+	careful    bool       // each event must pass admit
+	quickDelay int64      // a send with a shorter delay must take the slow way
+
+	begin, end          func(*sim.Context[E], *S)
+	handler, unfinished func(*sim.Context[E], *S, E)
+	batch               []event[E]
+	done                int  // events of the batch that have begun
+	large               bool // its entities do not fit in the cache
+	last                int64
+	counts              *job.Work
+	fault               *job.Fault
+	past                *history[E]
+	scratch             []byte
+	toil                uint64 // the result of the synthetic work
+	promises            *promises
+	arrivals            arrivals[E]
+
+	// outgoing is the event being sent or unpacked, which as a local variable would escape.
+	outgoing event[E]
+	again    event[E] // likewise, the event being coasted through
+
+	census *census[S, E] // nil unless one is open
+
+	lastVetoed int64 // the time of the latest veto or cancelled timer taken in for good, or -1
+}
+
+func (m *typedModel[S, E]) newLP(c Config) (LP, error) {
+	size := m.Entities
+	if c.Places != nil {
+		size = len(c.Members)
+	}
+	p := &process[S, E]{
+		entities: make([]entity[S], size), links: linkTable{known: map[string]uint32{}}, config: c, model: m, counts: c.Work, handler: m.Handle,
+		begin: m.Init, unfinished: m.Unfinished, end: m.Finish,
+		everywhere: m.bound.Everywhere, population: uint(m.Entities), flat: m.payloads.Flat(), last: -1, lastVetoed: -1,
+	}
+	p.large = size*8*pack.Words(new(entity[S])) > cacheBytes
+	if p.flat {
+		p.masks = m.payloads.Masks()
+	}
+	p.frame = (*host.Sealed[E])(&p.context).Open()
+	p.frame.Book = tally.Book{Sums: m.bound.Ledger.NewSums(), Declared: m.bound.Ledger.Handles()}
+	p.frame.Send, p.frame.Veto = p.sender(), p.veto
+	if c.Labour > 0 {
+		p.handler = func(ctx *sim.Context[E], state *S, e E) {
+			p.toil = labour.Do(c.Labour, p.toil)
+			m.Handle(ctx, state, e)
+		}
+	}
+	if c.Audit != job.NoAudit {
+		p.audit()
+	}
+	p.review()
+
+	lookahead, err := p.populate()
+	if err != nil {
+		return nil, err
+	}
+	// Only an LP that never rolls back can keep track of promises.
+	if audited := c.Audit >= job.Weighed && c.Places == nil && m.Promise != nil; audited || c.Tuning.DynamicLookahead && c.Places != nil {
+		if err := p.watchLinks(audited); err != nil {
+			return nil, err
+		}
+	}
+	p.calendar = calendar.New[E](size, lookahead)
+	return p, nil
+}
+
+// populate gives each entity its vitals and its links. It returns the least time in
+// which one can affect another.
+func (p *process[S, E]) populate() (lookahead int64, err error) {
+	c, m := &p.config, p.model
+	lookahead = p.everywhere
+	for i := range p.entities {
+		id := i
+		if c.Places != nil {
+			id = int(c.Members[i])
+		}
+		links, err := m.bound.Links(id)
+		if err != nil {
+			return 0, err
+		}
+		for _, l := range links {
+			if int(l.To) != id {
+				lookahead = min(lookahead, int64(l.Lookahead))
+			}
+		}
+		table, ok := p.links.add(id, links)
+		if !ok {
+			return 0, errors.New("the model has too many links for one LP; use more LPs, or AllToAll")
+		}
+		seed := pack.Scramble(pack.Scramble(c.Seed) + pack.Scramble(uint64(id)+1)*3)
+		p.entities[i].vitals = host.Vitals{Stream: host.NewStream(seed), Digest: uint64(id) + 1, ID: uint32(id), Links: table}
+	}
+	if lookahead == calendar.Never {
+		lookahead = max(m.bound.Unit, 1024) // entities that never meet can share a bucket of any width
+	}
+	return lookahead, nil
+}
+
+// review sets the flags that take events and sends off their quick paths.
+func (p *process[S, E]) review() {
+	plain := p.flat && !p.frame.Book.Tentative
+	p.careful = !plain || p.vetoes || p.fault != nil || p.past != nil && !p.past.idle()
+	p.quickDelay = 1
+	if !plain {
+		p.quickDelay = calendar.Never
+	}
+}
+
+func (p *process[S, E]) Next() Stamp       { return p.calendar.Next() }
+func (p *process[S, E]) Sums() tally.Sums  { return p.frame.Book.Sums }
+func (p *process[S, E]) Fault() *job.Fault { return p.fault }
+func (p *process[S, E]) OutputSize() int   { return len(p.frame.Book.Records) }
+
+func (p *process[S, E]) Output() (records []byte, from int64) {
+	records, p.frame.Book.Records = p.frame.Book.Records, p.frame.Book.Records[:0]
+	from = p.Next().At
+	if p.past != nil {
+		from = min(from, p.past.earliest())
+	}
+	if p.fault != nil {
+		from = min(from, p.fault.Key.At)
+	}
+	return records, from
+}
