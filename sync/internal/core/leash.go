@@ -21,10 +21,11 @@ func (l *Leash) Taut() bool {
 	return l.paid > l.length && l.p.GVT().Before(l.mark) && !l.p.Next().Before(l.mark)
 }
 
-// Pay counts events that have run. The LP will run nothing before floor.
+// Pay counts events that have run. The LP will run nothing before floor. Marks are a
+// Slice of events apart at least, however few are paid for at a time.
 func (l *Leash) Pay(ran int, floor Stamp) {
 	l.paid += ran
-	if !l.p.GVT().Before(l.mark) {
+	if l.paid >= Slice && !l.p.GVT().Before(l.mark) {
 		l.mark, l.paid = floor, 0
 	}
 }
