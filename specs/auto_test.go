@@ -15,19 +15,6 @@ import (
 	"github.com/tramsim/tram/sim"
 )
 
-// metronomeWith is the metronome, doing something more at each tick. One that sleeps is
-// faster on two LPs than on one, however busy the computer is.
-func metronomeWith(tick func(*ringContext)) sim.Model[int, int] {
-	model := metronome()
-	handle := model.Handle
-	model.Ledger = new(sim.Ledger)
-	model.Handle = func(c *ringContext, s *int, e int) {
-		tick(c)
-		handle(c, s, e)
-	}
-	return model
-}
-
 var _ = Describe("A model whose events are slow", func() {
 	It("is stopped within a few of them when it is cancelled", func() {
 		for _, k := range []tram.Kernel{tram.Seq, tram.SPED, tram.CMB, tram.DDR, tram.TimeWarp} {

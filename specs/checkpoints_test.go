@@ -4,11 +4,9 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -22,18 +20,6 @@ import (
 	"github.com/tramsim/tram"
 	"github.com/tramsim/tram/sim"
 )
-
-func generations(dir string) []string {
-	paths, _ := filepath.Glob(filepath.Join(dir, "checkpoint-*.tram"))
-	return paths
-}
-
-func readFile(path string) []byte {
-	GinkgoHelper()
-	data, err := os.ReadFile(path)
-	Expect(err).NotTo(HaveOccurred())
-	return data
-}
 
 func newestGeneration(dir string) []byte {
 	GinkgoHelper()
@@ -151,10 +137,8 @@ var _ = Describe("tram resume", func() {
 	It("finishes sequentially, elsewhere and without the trace file, what Time Warp began on four nodes", func() {
 		home := GinkgoT().TempDir()
 		Expect(os.WriteFile(filepath.Join(home, "in.csv"), readFile("testdata/saturated.trace.csv"), 0o600)).To(Succeed())
-		first := exec.Command(binary, strings.Fields(
-			"run torus --size 6x6 --buffers 2 --trace in.csv --packets out.csv --until 60 --sync timewarp --cancel lazy --machine 4 --checkpoint saved")...)
-		first.Dir = home
-		Expect(start(first).Wait(patience)).To(gexec.Exit(0))
+		const first = "run torus --size 6x6 --buffers 2 --trace in.csv --packets out.csv --until 60 --sync timewarp --cancel lazy --machine 4 --checkpoint saved"
+		Expect(commandIn(home, first)).To(gexec.Exit(0))
 		Expect(os.Remove(filepath.Join(home, "in.csv"))).To(Succeed())
 
 		r := commandJSON("resume --sync seq --until 1e6", filepath.Join(home, "saved"))
@@ -167,9 +151,7 @@ var _ = Describe("tram resume", func() {
 		saved, first, second := GinkgoT().TempDir(), GinkgoT().TempDir(), GinkgoT().TempDir()
 		runIn := func(dir, line string) {
 			GinkgoHelper()
-			cmd := exec.Command(binary, append(strings.Fields(line), saved)...)
-			cmd.Dir = dir
-			Expect(start(cmd).Wait(patience)).To(gexec.Exit(0))
+			Expect(commandIn(dir, line, saved)).To(gexec.Exit(0))
 		}
 		Expect(os.WriteFile(filepath.Join(second, "places.csv"), []byte("entity,node\n0,1\n1,0\n"), 0o600)).To(Succeed())
 		runIn(first, "run phold --entities 2 --until 2 --events-log events.csv --checkpoint")
@@ -185,9 +167,7 @@ var _ = Describe("tram resume", func() {
 	It("goes on without a mapping that came through a pipe", func() {
 		const line = "run phold --entities 2 --machine 2 --until "
 		dir := filepath.Join(GinkgoT().TempDir(), "saved")
-		first := exec.Command(binary, strings.Fields(line+"5 --mapping - --checkpoint "+dir)...)
-		first.Stdin = strings.NewReader("entity,node\n0,1\n1,0\n")
-		Expect(start(first).Wait(patience)).To(gexec.Exit(0))
+		Expect(piped(strings.NewReader("entity,node\n0,1\n1,0\n"), line+"5 --mapping - --checkpoint", dir)).To(gexec.Exit(0))
 		Expect(commandJSON("resume --until 9", dir).Digest).To(Equal(commandJSON(line + "9").Digest))
 	})
 
@@ -218,11 +198,3 @@ var _ = Describe("tram resume", func() {
 		Expect(command("run ising --until 2 --overwrite --checkpoint", dir)).To(gexec.Exit(0))
 	})
 })
-
-// reachedPlus is a time some way past a directory's checkpoint.
-func reachedPlus(dir string, more sim.Time) string {
-	GinkgoHelper()
-	saved, err := tram.ReadCheckpoint(dir)
-	Expect(err).NotTo(HaveOccurred())
-	return fmt.Sprint(saved.At + more)
-}

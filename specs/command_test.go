@@ -14,13 +14,6 @@ import (
 	"github.com/onsi/gomega/gexec"
 )
 
-func expectRefusal(s *gexec.Session, cause string) {
-	GinkgoHelper()
-	Expect(s).To(gexec.Exit(2))
-	Expect(string(s.Err.Contents())).To(And(MatchRegexp(`^tram: [^\n]+\n$`), ContainSubstring(cause)))
-	Expect(s.Out.Contents()).To(BeEmpty())
-}
-
 var _ = Describe("The command", func() {
 	It("compares the kernels on four worker processes", func() {
 		s := command("compare torus --size 32x32 --load 50 --machine torus:2x2 --until 200")
@@ -57,9 +50,8 @@ var _ = Describe("The command", func() {
 		for _, key := range strings.Fields("generated delivered rejected in_flight latency_mean latency_max delay_mean hops_mean throughput") {
 			Expect(r.Model).To(HaveKey(key))
 		}
-		for _, key := range strings.Fields("events_rolled_back anti_messages null_messages barriers") {
-			Expect(r.engine(key)).To(BeNumerically(">=", 0))
-		}
+		Expect(r.Engine).To(And(HaveKey("events_rolled_back"), HaveKey("anti_messages")))
+		Expect([]float64{r.engine("null_messages"), r.engine("barriers")}).To(HaveEach(BeZero()), "Time Warp has neither")
 		for _, key := range strings.Fields("wall_seconds events_committed forwarded") {
 			Expect(r.engine(key)).To(BeNumerically(">", 0))
 		}
@@ -84,9 +76,7 @@ var _ = Describe("The command", func() {
 	})
 
 	It("gives workers a trace that came on standard input", func() {
-		cmd := exec.Command(binary, strings.Fields("run torus --size 4x4 --trace - --machine 2 --sync cmb --json")...)
-		cmd.Stdin = strings.NewReader("cycle,src,dst\n0,0,10\n")
-		s := start(cmd).Wait(patience)
+		s := piped(strings.NewReader("cycle,src,dst\n0,0,10\n"), "run torus --size 4x4 --trace - --machine 2 --sync cmb --json")
 		Expect(s).To(gexec.Exit(0))
 		r := decode[runJSON](s.Out.Contents())
 		Expect(r.Ended).To(Equal("drained"))
@@ -96,9 +86,7 @@ var _ = Describe("The command", func() {
 	It("profiles the workers too", func() {
 		path := filepath.Join(GinkgoT().TempDir(), "cpu.prof")
 		Expect(command("run torus --size 64x64 --until 400 --machine 2 --sync sped --cpuprofile", path)).To(gexec.Exit(0))
-		data, err := os.ReadFile(path)
-		Expect(err).NotTo(HaveOccurred())
-		p, err := profile.ParseData(data)
+		p, err := profile.ParseData(readFile(path))
 		Expect(err).NotTo(HaveOccurred())
 		Expect(p.Function).To(ContainElement(HaveField("Name", HaveSuffix("sped.drive"))))
 	})

@@ -14,33 +14,6 @@ import (
 	"github.com/tramsim/tram/sim"
 )
 
-type ringContext = sim.Context[int]
-
-// ring passes a token round six entities, two ticks a step, and lets entity 3
-// misbehave at time 6.
-func ring(misbehave func(c *ringContext, token int)) sim.Model[int, int] {
-	return sim.Model[int, int]{
-		Entities: 6,
-		Links:    func(id sim.ID) []sim.Link { return []sim.Link{{To: (id + 1) % 6, Lookahead: 2}} },
-		Init: func(c *ringContext, _ *int) {
-			if c.Self() == 0 {
-				c.Send(0, 0, 0)
-			}
-		},
-		Handle: func(c *ringContext, _ *int, token int) {
-			if c.Self() == 3 && c.Now() == 6 {
-				misbehave(c, token)
-				return
-			}
-			c.Send((c.Self()+1)%6, 2, token)
-		},
-	}
-}
-
-func beInputError(text string) OmegaMatcher {
-	return And(BeAssignableToTypeOf(&tram.InputError{}), MatchError(ContainSubstring(text)))
-}
-
 var _ = Describe("A faulty model", func() {
 	DescribeTable("ends with one error that names the entity, the time and the cause, under every kernel",
 		func(cause string, misbehave func(*ringContext, int)) {

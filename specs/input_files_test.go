@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"io"
-	"os/exec"
 	"strings"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -12,14 +11,6 @@ import (
 	"github.com/onsi/gomega/gexec"
 	"golang.org/x/text/encoding/unicode"
 )
-
-// piped runs tram to its end, with some standard input.
-func piped(in io.Reader, line string) *gexec.Session {
-	GinkgoHelper()
-	cmd := exec.Command(binary, strings.Fields(line)...)
-	cmd.Stdin = in
-	return start(cmd).Wait(patience)
-}
 
 // mangled returns a text with CRLF, in UTF-16, gzipped.
 func mangled(text string) io.Reader {

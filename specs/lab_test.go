@@ -40,8 +40,6 @@ func layoutOf(c torusnet.Config) *torusnet.Topology {
 	return t
 }
 
-func pick[T any](r *rand.Rand, from ...T) T { return from[r.IntN(len(from))] }
-
 // drawNetwork returns any network that is allowed, with buffers as small as can be,
 // under a trace that overloads it.
 func drawNetwork(r *rand.Rand, rules ...string) torusnet.Config {

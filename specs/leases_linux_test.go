@@ -37,7 +37,7 @@ func expectSaid(s *gexec.Session, pattern string, args ...any) {
 // startLeases starts a run, and returns once it has written its ticket.
 func startLeases(line string, more ...string) (s *gexec.Session, ticket string) {
 	GinkgoHelper()
-	s = start(exec.Command(binary, append(strings.Fields(line), more...)...))
+	s = start(tramLine(line, more...))
 	expectSaid(s, "to add a worker: tram join .*\n")
 	_, ticket, _ = strings.Cut(string(s.Err.Contents()), "tram join ")
 	ticket, _, _ = strings.Cut(ticket, "\n")

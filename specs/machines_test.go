@@ -16,13 +16,6 @@ import (
 	"github.com/tramsim/tram/topologies"
 )
 
-func printed(line string, more ...string) []byte {
-	GinkgoHelper()
-	s := command(line, more...)
-	Expect(s).To(gexec.Exit(0))
-	return s.Out.Contents()
-}
-
 var _ = Describe("custom machines", func() {
 	const clusters, model = "../topologies/two-clusters.yaml", "torus --size 8x8 --load 60 --until 60 "
 

@@ -2,8 +2,6 @@ package specs_test
 
 import (
 	"maps"
-	"os/exec"
-	"strings"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
@@ -12,7 +10,7 @@ import (
 
 var _ = It("64 nodes boot, give the same digest and end cleanly", func() {
 	const run = "run torus --size 16x16 --until 100 --sync "
-	s := start(exec.Command(binary, strings.Fields(run+"cmb --machine torus:8x8 --json")...))
+	s := start(tramLine(run + "cmb --machine torus:8x8 --json"))
 	seen := map[string]int{}
 	Eventually(func() *gexec.Session {
 		maps.Copy(seen, workers(s.Command.Process.Pid))

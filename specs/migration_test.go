@@ -5,11 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"os"
-	"os/exec"
 	"reflect"
 	"regexp"
-	"strings"
 	"time"
 
 	. "github.com/onsi/ginkgo/v2"
@@ -135,15 +132,9 @@ var _ = Describe("Migration", func() {
 	})
 
 	It("goes on after a node has been left out, and is kept by tram resume", func() {
-		machine := writeTemp("machine.yaml", "nodes: [a, {name: b, host: elsewhere.invalid}, c]\nlinks: [[a, b], [b, c]]\n")
-		ssh := writeTemp("ssh", "#!/bin/sh\nexit 255\n")
-		Expect(os.Chmod(ssh, 0o700)).To(Succeed())
-		if os.PathSeparator != '/' {
-			Skip("the stand-in for ssh is a shell script")
-		}
 		dir := GinkgoT().TempDir()
 		const model = "run torus --size 16x16 "
-		s := start(exec.Command(binary, append(strings.Fields(model+"--until 1e9 --migrate --mapping random --machine"), machine, "--ssh", ssh, "--checkpoint", dir)...))
+		s := start(tramLine(model+"--until 1e9 --migrate --mapping random", append(unstartable(), "--checkpoint", dir)...))
 		Eventually(s.Err, patience).Should(gbytes.Say("going on without it"))
 		Eventually(s.Err, patience).Should(gbytes.Say(`tram: moved \d+ of 256 entities`))
 		Expect(s.Interrupt().Wait(patience)).To(gexec.Exit(1))
@@ -157,7 +148,8 @@ var _ = Describe("Migration", func() {
 	It("has nothing to move under seq or lease, so compare takes it", func() {
 		c := commandJSON("compare phold --until 20 --machine 2 --mapping random --migrate --sync sped,timewarp,lease")
 		Expect(c.Equal).To(BeTrue())
-		Expect(c.Runs[0].engine("migrations")).To(BeZero())
+		seq, lease := c.Runs[0], c.Runs[3]
+		Expect([]float64{seq.engine("migrations"), lease.engine("migrations")}).To(HaveEach(BeZero()))
 	})
 })
 

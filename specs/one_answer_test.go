@@ -3,64 +3,14 @@ package specs_test
 import (
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"reflect"
-	"strconv"
-	"strings"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
 	"github.com/tramsim/tram"
-	"github.com/tramsim/tram/mapping"
 	"github.com/tramsim/tram/sim"
 )
-
-// cases is the number of random cases. TRAM_CASES raises it for a soak.
-func cases(usual int) uint64 {
-	if n, err := strconv.Atoi(os.Getenv("TRAM_CASES")); err == nil {
-		return uint64(n)
-	}
-	if raceDetector {
-		return uint64(usual / 3)
-	}
-	return uint64(usual)
-}
-
-func drawOptions(r *rand.Rand) tram.Options {
-	machines := []string{"1", "1", "2", "line:3", "line:4", "ring:5", "star:4", "tree:6", "mesh:2x3", "torus:2x2", "hypercube:3"}
-	return tram.Options{
-		Seed: r.Uint64(), Machine: machine(machines[r.IntN(len(machines))]),
-		LPs: []int{1, 1, 2, 3, 7}[r.IntN(5)], Mapping: mapping.Names()[r.IntN(len(mapping.Names()))],
-	}
-}
-
-// variants returns every kernel with its defaults, and then with options drawn at random.
-func variants(r *rand.Rand, o tram.Options) (all []tram.Options) {
-	pick := func(words ...string) string { return words[r.IntN(len(words))] }
-	for _, o.Kernel = range append(kernels, tram.Stepped, tram.DDR, tram.Lease) {
-		all = append(all, o)
-	}
-	for _, o.Kernel = range []tram.Kernel{tram.Kernel(pick("sped", "cmb", "auto")), tram.TimeWarp, tram.TimeWarp} {
-		o.Tuning = tram.Tuning{
-			Lockstep: true, DynamicLookahead: true, Cancel: pick("aggressive", "lazy", "bulk"), Save: pick("every", "2", "7", "adaptive"),
-			Window: pick("none", "none", "3", "1000", "throughput", "rollbacks"), GVT: pick("counting", "token"),
-		}
-		all = append(all, o)
-	}
-	return all
-}
-
-// refusedByCMB reports whether an error is the refusal that a model with zero lookahead may get.
-func refusedByCMB(g *gossip, o tram.Options, err error) bool {
-	zero := g.everywhere == 0
-	for _, links := range g.links {
-		for _, l := range links {
-			zero = zero || l.Lookahead == 0
-		}
-	}
-	return zero && o.Kernel == tram.CMB && err != nil && strings.Contains(err.Error(), "zero-lookahead cycle")
-}
 
 var _ = Describe("One answer", func() {
 	It("comes from every kernel, machine and mapping, and is that of a plain loop", func() {
@@ -150,6 +100,44 @@ var _ = Describe("One answer", func() {
 		}
 		Expect(faults).To(BeNumerically(">", cases(48)/4))
 	})
+
+	DescribeTable("extends to empty types and to the end of time, across a checkpoint", func(entities int, lookahead sim.Time) {
+		type nothing = struct{}
+		const last = sim.Never - 1
+		var heard []heardRecord
+		ledger := new(sim.Ledger)
+		out := sim.NewOutput(ledger, func(at sim.Time, from sim.ID, _ nothing) error {
+			heard = append(heard, heardRecord{At: at, Entity: from})
+			return nil
+		})
+		model := sim.Model[nothing, nothing]{
+			Entities: entities, AllToAll: true, Lookahead: lookahead, Ledger: ledger,
+			Init: func(c *sim.Context[nothing], _ *nothing) { c.Send(c.Self(), last-8*lookahead, nothing{}) },
+			Handle: func(c *sim.Context[nothing], _ *nothing, e nothing) {
+				sim.Emit(c, out, e)
+				if c.Now() < last {
+					c.Send(sim.ID(c.Rand().IntN(entities)), lookahead, e)
+				}
+			},
+		}
+		want := mustRun(model, tram.Options{Kernel: tram.Seq})
+		wantHeard := heard
+		Expect(wantHeard).To(HaveLen(9 * entities))
+		Expect(want.End).To(Equal(sim.Never))
+		for _, o := range variants(rand.New(rand.NewPCG(1, 10)), tram.Options{Machine: machine("2"), LPs: 2}) {
+			o.Tuning.DynamicLookahead = false // the model makes no promises
+			o.Checkpoints.Dir, o.Until = GinkgoT().TempDir(), last-4*lookahead
+			mustRun(model, o)
+			heard, o.Checkpoints.Resume, o.Until = nil, true, 0
+			got := mustRun(model, o)
+			Expect(got).To(And(HaveField("Digest", want.Digest), HaveField("End", want.End), HaveField("Ended", tram.Drained)), string(o.Kernel))
+			Expect(heard).To(Equal(wantHeard), string(o.Kernel))
+		}
+	},
+		Entry("with one entity", 1, sim.Time(1)),
+		Entry("with a short lookahead", 140, sim.Time(1)),
+		Entry("with a vast one", 140, sim.Time(1<<58)),
+	)
 
 	It("has a digest that changes with the seed, and with the order or content of events alone", func() {
 		digest := func(first, second int, seed uint64) string {

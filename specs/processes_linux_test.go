@@ -3,7 +3,6 @@ package specs_test
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -58,7 +57,7 @@ func expectGone(pids map[string]int) {
 func startLongRun(flags string) (s *gexec.Session, pids map[string]int, out string) {
 	GinkgoHelper()
 	out = writeTemp("out.csv", "precious")
-	s = start(exec.Command(binary, append(strings.Fields("run torus --until 1e12 --machine ring:4 "+flags), "--packets", out)...))
+	s = start(tramLine("run torus --until 1e12 --machine ring:4 "+flags, "--packets", out))
 	Eventually(func() (size int64) {
 		parts, _ := filepath.Glob(filepath.Join(filepath.Dir(out), ".*"))
 		for _, part := range parts {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"maps"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -72,7 +71,7 @@ var _ = Describe("A run with checkpoints", func() {
 	)
 
 	It("gives up after five failures with no progress", func() {
-		s := start(exec.Command(binary, append(strings.Fields("run phold --until 1e9 --machine 2 --sync cmb --checkpoint"), GinkgoT().TempDir())...))
+		s := start(tramLine("run phold --until 1e9 --machine 2 --sync cmb --checkpoint", GinkgoT().TempDir()))
 		for r, i := rand.New(rand.NewPCG(1, 6)), 0; i < 5; i++ {
 			killOne(s, r, 2)
 		}
@@ -81,10 +80,7 @@ var _ = Describe("A run with checkpoints", func() {
 	})
 
 	It("goes on without a node that cannot be started, and counts the recovery", func() {
-		machine := writeTemp("machine.yaml", "nodes: [a, {name: b, host: elsewhere.invalid}, c]\nlinks: [[a, b], [b, c]]\n")
-		ssh := writeTemp("ssh", "#!/bin/sh\necho 'no route to host' >&2\nexit 255\n")
-		Expect(os.Chmod(ssh, 0o700)).To(Succeed())
-		s := command("run queues --until 200 --sync sped --json --machine", machine, "--ssh", ssh, "--checkpoint", GinkgoT().TempDir())
+		s := command("run queues --until 200 --sync sped --json", append(unstartable(), "--checkpoint", GinkgoT().TempDir())...)
 		Expect(s).To(gexec.Exit(0))
 		Expect(s.Err).To(gbytes.Say("node b: .*no route to host.*going on without it"))
 		r := decode[runJSON](s.Out.Contents())

@@ -113,7 +113,7 @@ var _ = Describe("tram experiment", func() {
 var _ = Describe("tram compare --report", func() {
 	It("plots each LP's clock, with blocking, barriers and rollbacks, and tells of too few cores", func() {
 		dir := GinkgoT().TempDir()
-		cmd := exec.Command(binary, strings.Fields("compare phold --entities 64 --until 30 --machine 2 --link-delay 200us --window none --report")...)
+		cmd := tramLine("compare phold --entities 64 --until 30 --machine 2 --link-delay 200us --window none --report")
 		cmd.Args, cmd.Env = append(cmd.Args, filepath.Join(dir, "x.html")), append(os.Environ(), "GOMAXPROCS=1")
 		s := start(cmd).Wait(patience)
 		Expect(s).To(gexec.Exit(0))
@@ -153,7 +153,7 @@ var _ = Describe("tram predict", func() {
 	}
 
 	It("charges each window for the link's delay", func() {
-		cmd := exec.Command(binary, strings.Fields("predict torus --size 8x8 --until 100 --nodes 2,16 --repeat 1 --link-delay 100s --json")...)
+		cmd := tramLine("predict torus --size 8x8 --until 100 --nodes 2,16 --repeat 1 --link-delay 100s --json")
 		cmd.Env = append(os.Environ(), "GOMAXPROCS=1") // so that no real run checks the estimate
 		s := start(cmd).Wait(patience)
 		Expect(s).To(gexec.Exit(0))

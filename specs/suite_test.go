@@ -4,11 +4,6 @@ package specs_test
 
 import (
 	"context"
-	"encoding/json"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 
@@ -77,54 +72,12 @@ func figure(r *tram.Result, name string) float64 {
 	return v
 }
 
-// start runs a command, which is ended with the spec if it is still there.
-func start(cmd *exec.Cmd) *gexec.Session {
-	GinkgoHelper()
-	s, err := gexec.Start(cmd, nil, GinkgoWriter)
-	Expect(err).NotTo(HaveOccurred())
-	DeferCleanup(func() { s.Kill().Wait(patience) })
-	return s
+func beInputError(text string) OmegaMatcher {
+	return And(BeAssignableToTypeOf(&tram.InputError{}), MatchError(ContainSubstring(text)))
 }
 
-// command runs tram to its end. The line is split at spaces; more arguments are not.
-func command(line string, more ...string) *gexec.Session {
-	GinkgoHelper()
-	return start(exec.Command(binary, append(strings.Fields(line), more...)...)).Wait(patience)
-}
-
-type runJSON struct {
-	Format int
-	Config map[string]json.RawMessage
-	Ended  string
-	Digest string
-	Model  map[string]float64
-	Engine map[string]json.RawMessage
-	Equal  bool `json:"digests_equal"`
-	Runs   []runJSON
-}
-
-func decode[T any](text []byte) (v T) {
-	GinkgoHelper()
-	Expect(json.Unmarshal(text, &v)).To(Succeed(), string(text))
-	return v
-}
-
-func (r runJSON) engine(key string) float64 {
-	GinkgoHelper()
-	Expect(r.Engine).To(HaveKey(key))
-	return decode[float64](r.Engine[key])
-}
-
-func commandJSON(line string, more ...string) runJSON {
-	GinkgoHelper()
-	s := command(line, append(more, "--json")...)
-	Expect(s).To(gexec.Exit(0))
-	return decode[runJSON](s.Out.Contents())
-}
-
-func writeTemp(name, content string) string {
-	GinkgoHelper()
-	path := filepath.Join(GinkgoT().TempDir(), name)
-	Expect(os.WriteFile(path, []byte(content), 0o600)).To(Succeed())
-	return path
+func skipUnderRace() {
+	if raceDetector {
+		Skip("a long sequential run, in which the race detector has nothing to find")
+	}
 }

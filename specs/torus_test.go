@@ -43,12 +43,6 @@ func expectConserved(r *tram.Result) {
 	Expect(figure(r, "generated")).To(Equal(figure(r, "delivered") + figure(r, "rejected") + figure(r, "in_flight")))
 }
 
-func skipUnderRace() {
-	if raceDetector {
-		Skip("a long sequential run, in which the race detector has nothing to find")
-	}
-}
-
 var _ = Describe("The torus", func() {
 	DescribeTable("writes the packet log of a test vector byte for byte, under every kernel, on one node and on several",
 		func(name, flags string) {

@@ -12,15 +12,6 @@ import (
 	"github.com/tramsim/tram/torusnet"
 )
 
-// metronome has two entities that tick every third time unit, with a lookahead of 30.
-func metronome() sim.Model[int, int] {
-	return sim.Model[int, int]{
-		Entities: 2, AllToAll: true, Lookahead: 30,
-		Init:   func(c *ringContext, _ *int) { c.Send(c.Self(), 0, 0) },
-		Handle: func(c *ringContext, _ *int, _ int) { c.Send(c.Self(), 3, 0) },
-	}
-}
-
 var _ = Describe("The kernels' variants", func() {
 	It("step through every tick, when stepped", func() {
 		r := mustRun(metronome(), tram.Options{Kernel: tram.Stepped, Until: 300, Machine: machine("2")})
