@@ -31,6 +31,9 @@ type recorded struct {
 
 func (v recorded) Set(text string) error {
 	usual, unusual := usualForm(v.Type(), text)
+	if _, own := v.Value.(floatValue); own { // it needs no help, and has its own words for NaN
+		usual, unusual = text, nil
+	}
 	if errors.Is(unusual, errNaN) {
 		return unusual
 	}
