@@ -12,12 +12,12 @@ import (
 )
 
 // audited returns the simulation with one more output, which is given each
-// committed call of the model, in the order of a sequential run.
-func (s *Simulation) audited(level job.Audit, take func(sim.Time, sim.ID, job.Call) error) *Simulation {
+// committed call of the model, in the order of a sequential run. R goes with the level.
+func audited[R job.Entry | job.Call](s *Simulation, level job.Audit, take func(sim.Time, sim.ID, R) error) *Simulation {
 	ledger := s.model.Ledger.Clone()
 	sim.NewOutput((*sim.Ledger)(ledger), take)
-	audited := s.engine.WithLedger(ledger)
-	return &Simulation{engine: audited, model: audited.Model(), audit: level}
+	engine := s.engine.WithLedger(ledger)
+	return &Simulation{engine: engine, model: engine.Model(), audit: level}
 }
 
 // logEvents returns the simulation that writes an event log, and the function that finishes it.
@@ -25,7 +25,7 @@ func (s *Simulation) logEvents(to io.Writer) (*Simulation, func() error) {
 	w := csv.NewWriter(to)
 	_ = w.Write([]string{"tick", "entity", "depth", "priority", "sender", "sequence", "event"}) // Error reports a failure
 	row := make([]string, 7)
-	logged := s.audited(job.Logged, func(at sim.Time, entity sim.ID, c job.Call) error {
+	logged := audited(s, job.Logged, func(at sim.Time, entity sim.ID, c job.Entry) error {
 		for i, n := range [...]int64{int64(at), int64(entity), int64(c.Depth), int64(c.Priority), int64(c.Sender), int64(c.Seq)} {
 			row[i] = strconv.FormatInt(n, 10)
 		}
@@ -43,8 +43,8 @@ func (s *Simulation) logEvents(to io.Writer) (*Simulation, func() error) {
 
 // cutEventLog takes the event log, if there is one, off the shapes of a run's outputs.
 func cutEventLog(shapes []string) (own []string, logged bool) {
-	calls, _ := pack.For[job.Call]() // it holds nothing that cannot be packed
-	if last := len(shapes) - 1; last >= 0 && shapes[last] == calls.Shape() {
+	entries, _ := pack.For[job.Entry]() // it holds nothing that cannot be packed
+	if last := len(shapes) - 1; last >= 0 && shapes[last] == entries.Shape() {
 		return shapes[:last], true
 	}
 	return shapes, false

@@ -54,7 +54,7 @@ func (v *verifier) runBaseline(ctx context.Context, limit int) (err error) {
 	if v.s, err = v.build(); err != nil {
 		return err
 	}
-	v.result, err = v.s.audited(job.Weighed, func(at sim.Time, entity sim.ID, c job.Call) error {
+	v.result, err = audited(v.s, job.Weighed, func(at sim.Time, entity sim.ID, c job.Call) error {
 		if c.Phase == host.Handle {
 			if v.events >= limit && at > v.calls[len(v.calls)-1].at {
 				v.base.Until = at
@@ -92,7 +92,7 @@ func (v *verifier) try(ctx context.Context, t trial) error {
 		return fmt.Errorf("the model is not built the same each time: its %s is %s, and then %s", a.Name, a.One, a.Other)
 	}
 	seen := 0
-	r, err := s.audited(t.audit, func(at sim.Time, entity sim.ID, c job.Call) error {
+	r, err := audited(s, t.audit, func(at sim.Time, entity sim.ID, c job.Call) error {
 		seen++
 		return v.compare(t, seen-1, placedCall{at, entity, c})
 	}).Run(ctx, t.options)
@@ -119,7 +119,7 @@ func (v *verifier) saveHalfway(ctx context.Context, dir string) error {
 	first := slices.IndexFunc(v.calls, func(c placedCall) bool { return c.Phase == host.Handle })
 	o := v.base
 	o.Until, o.Checkpoints.Dir = max(v.calls[first+v.events/2].at, 1), dir
-	_, failure := s.audited(job.Weighed, func(sim.Time, sim.ID, job.Call) error { return nil }).Run(ctx, o)
+	_, failure := audited(s, job.Weighed, func(sim.Time, sim.ID, job.Call) error { return nil }).Run(ctx, o)
 	// The checkpoint is written before Finish and Report, which need not cope with half a run.
 	if saved, err := ReadCheckpoint(dir); err != nil || saved.At != o.Until {
 		return cmp.Or(failure, err, fmt.Errorf("it could not be written in %s", dir))

@@ -21,14 +21,19 @@ const (
 	Rehearsed
 )
 
-// Call is the record of one call of the model. The checkpoints of a run with an event log
-// hold these, so no field may be added, renamed or retyped.
-type Call struct {
-	Phase      host.Phase
+// Entry is the record of one event when Logged. The checkpoints of a run with an event
+// log hold these, so no field may be added, renamed or retyped.
+type Entry struct {
 	Priority   uint8
 	Depth, Seq uint32
 	Sender     int
 	Event      string
+}
 
-	State, Sent, Recorded uint64 // hashes, from Racing on
+// Call is the record of one call of the model, from Racing on.
+type Call struct {
+	Entry
+	Phase host.Phase
+
+	State, Sent, Recorded uint64 // hashes
 }

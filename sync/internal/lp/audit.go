@@ -16,7 +16,11 @@ import (
 
 var turn sync.Mutex
 
-var calls, _ = pack.For[job.Call]() // it holds nothing that cannot be packed
+// These hold nothing that cannot be packed.
+var (
+	entries, _ = pack.For[job.Entry]()
+	calls, _   = pack.For[job.Call]()
+)
 
 func (p *process[S, E]) audit() {
 	p.handler = p.auditEvents(p.handler)
@@ -32,8 +36,8 @@ func (p *process[S, E]) audit() {
 func (p *process[S, E]) auditEvents(handle func(*sim.Context[E], *S, E)) func(*sim.Context[E], *S, E) {
 	return func(c *sim.Context[E], state *S, e E) {
 		k := p.frame.Event
-		call := job.Call{Priority: k.Priority(), Depth: k.Depth(), Seq: k.Seq / host.SeqStep, Sender: k.Sender(), Event: fmt.Sprintf("%+v", e)}
-		p.record(call, state, func() {
+		entry := job.Entry{Priority: k.Priority(), Depth: k.Depth(), Seq: k.Seq / host.SeqStep, Sender: k.Sender(), Event: fmt.Sprintf("%+v", e)}
+		p.record(job.Call{Entry: entry}, state, func() {
 			if p.config.Audit == job.Rehearsed {
 				*state = p.model.states.Clone(state, &p.scratch)
 			}
@@ -62,14 +66,16 @@ func (p *process[S, E]) record(call job.Call, state *S, perform func(), rehearsa
 		understudy := p.model.states.Clone(state, &p.scratch)
 		p.rehearse(func() { rehearsal(&understudy) })
 	}
+	fill := func(b []byte) []byte { return calls.Append(b, &call) }
 	if p.config.Audit == job.Logged {
 		perform()
+		fill = func(b []byte) []byte { return entries.Append(b, &call.Entry) }
 	} else {
 		p.weigh(&call, state, perform)
 	}
 	book := &p.frame.Book
 	output := len(book.Declared.Outputs) + 1
-	book.Records = host.AppendRecord(book.Records, p.frame.Moment(), output, func(b []byte) []byte { return calls.Append(b, &call) })
+	book.Records = host.AppendRecord(book.Records, p.frame.Moment(), output, fill)
 }
 
 // rehearse runs a call and drops all that it does through its Context.
