@@ -23,8 +23,8 @@ func compareCommand(models []Model) *cobra.Command {
 		sheet.define(r, c.Flags())
 		members = append(members, c)
 	}
-	c := group("compare MODEL", "Run a model under each kernel, and check that they agree", "model", members...)
-	c.Long = c.Short + ".\n\nWith neither --machine nor --lps, the parallel kernels get an LP for each core.\nIf the digests differ, the exit code is 1."
+	c := group("compare MODEL", "Run a model under several kernels, and check that they agree", "model", members...)
+	c.Long = c.Short + ".\n\nWith neither --machine nor --lps, the parallel kernels get a logical process for each core.\nIf the digests or the figures differ, the exit code is 1."
 	c.Example = `  tram compare torus --size 32x32 --load 50 --machine torus:2x2
   tram compare phold --sync cmb,timewarp --machine 2 --report kernels.html`
 	return c

@@ -39,7 +39,7 @@ func tuningFlags(f *pflag.FlagSet, t *tram.Tuning) {
 	f.StringVar(&t.GVT, "gvt", "counting", "timewarp: the GVT `algorithm`: counting or token")
 	durationFlag(f, &t.LeaseDeadline, "lease-deadline", 0, "lease: the wall time after which a lease is issued again (default: adaptive)")
 	durationFlag(f, &t.JoinWait, "join-wait", time.Minute, "lease: how long to wait for tram join when no worker is left")
-	f.StringVar(&t.Ticket, "ticket", "", "lease: the `file` to write for tram join (default: a new one in ~/.tram)")
+	f.StringVar(&t.Ticket, "ticket", "", "lease: the `file` to write for tram join (default: a new one in $TRAM_RENDEZVOUS or ~/.tram)")
 }
 
 // checkTuning refuses a flag that none of the kernels has.

@@ -24,7 +24,7 @@ func (c *Values) Define(f linkflags.FlagSet) {
 	f.StringVar(new(string), "rendezvous", "", "under srun or mpirun, a `folder` that all tasks share (default ~/.tram; on one host, the temporary folder)")
 	f.StringVar(&c.ssh, "ssh", "", "the `command`, with any options, that starts nodes on named hosts (default ssh)")
 	f.StringVar(&c.remotePath, "remote-path", "", "the `path` of this executable on those hosts (default: the same as here)")
-	f.StringVar(&c.address, "address", "", "this computer's `IP` address on the network that other hosts are to use (default: any)")
+	f.StringVar(&c.address, "address", "", "this computer's `IP` address on the network that other hosts are to use (default: the first that they can reach)")
 }
 
 // Cluster checks the flags and returns what they say.

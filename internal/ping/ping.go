@@ -1,6 +1,6 @@
 // Package ping measures a machine's links by passing a message round a circuit
 // of nodes, on the channels that programs use. Two nodes make a ping-pong, and
-// all of them the ring test of Miguel Alonso's thesis (1995, section 6.2.5).
+// all of them the ring test of Miguel-Alonso's thesis (1995, section 6.2.5).
 package ping
 
 import (
