@@ -6,17 +6,17 @@ import "math/bits"
 // over the pairs of different nodes that can reach each other.
 type Summary struct {
 	// Nodes and Links count them.
-	Nodes        int     `json:"nodes"`
-	Links        int     `json:"links"`
+	Nodes int `json:"nodes"`
+	Links int `json:"links"`
 	// MinDegree, MaxDegree and MeanDegree are of the number of links at a node.
-	MinDegree    int     `json:"degree_min"`
-	MaxDegree    int     `json:"degree_max"`
-	MeanDegree   float64 `json:"degree_mean"`
+	MinDegree  int     `json:"degree_min"`
+	MaxDegree  int     `json:"degree_max"`
+	MeanDegree float64 `json:"degree_mean"`
 	// Diameter is the longest distance, and MeanDistance the mean.
 	Diameter     int     `json:"diameter"`
 	MeanDistance float64 `json:"distance_mean"`
 	// Parts counts the connected parts: 1 if the graph is connected.
-	Parts        int     `json:"parts"`
+	Parts int `json:"parts"`
 }
 
 // Summary computes the graph's figures, exactly. Unless the graph is a grid,
