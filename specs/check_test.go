@@ -176,7 +176,7 @@ var _ = Describe("Checking a model", func() {
 		for _, model := range []string{"torus --size 4x4", "torus --size 4x4 --router input", "phold --entities 16", "queues --size 3x3", "ising --size 4x4"} {
 			Expect(command("check "+model+" --limit 1000")).To(And(gexec.Exit(0), gbytes.Say("No mistake found")), model)
 		}
-		s := start(exec.Command(buildProgram("./testdata/leaky"), "check", "leaky")).Wait(patience)
+		s := start(exec.Command(buildProgram("./programs/leaky"), "check", "leaky")).Wait(patience)
 		Expect(s).To(gexec.Exit(1))
 		Expect(s.Err).To(gbytes.Say("^tram: entity 0 at time 1, on the event 0 from entity 0, diverges"))
 	})

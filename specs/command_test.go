@@ -30,7 +30,7 @@ var _ = Describe("The command", func() {
 	})
 
 	It("says so and exits 1 if the digests differ, here for a user's model that shares a variable", func() {
-		program := buildProgram("./testdata/leaky")
+		program := buildProgram("./programs/leaky")
 		s := start(exec.Command(program, "compare", "leaky", "--machine", "2", "--sync", "sped")).Wait(patience)
 		Expect(s).To(gexec.Exit(1))
 		Expect(s.Out).To(gbytes.Say("THE DIGESTS DIFFER"))

@@ -14,7 +14,7 @@ import (
 
 var _ = Describe("A user's own program", Ordered, func() {
 	var program string
-	BeforeAll(func() { program = buildProgram(module + "/specs/awkward") })
+	BeforeAll(func() { program = buildProgram("./programs/awkward") })
 
 	run := func(mistake, line string) *gexec.Session {
 		cmd := exec.Command(program, strings.Fields(line)...)

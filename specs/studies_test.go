@@ -171,7 +171,7 @@ var _ = Describe("tram predict", func() {
 
 var _ = Describe("a user's own model", func() {
 	It("is studied like any other, and its failures cost only their own points", func() {
-		program, dir := buildProgram("./testdata/studied"), GinkgoT().TempDir()
+		program, dir := buildProgram("./programs/studied"), GinkgoT().TempDir()
 		run := func(line string, more ...string) *gexec.Session {
 			return start(exec.Command(program, append(strings.Fields(line), more...)...)).Wait(patience)
 		}
