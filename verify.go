@@ -87,7 +87,7 @@ func (v *verifier) trials(recipe []byte) []trial {
 		return Options{Kernel: k, Machine: generated("line:3"), Mapping: "round-robin", Recipe: recipe, rebuild: v.build}
 	}
 	// The second node holds nothing. It makes the first a worker, which is free to crash.
-	together := Options{Kernel: TimeWarp, Machine: generated("2"), LPs: 2, Recipe: recipe}
+	together := Options{Kernel: TimeWarp, Machine: generated("2"), LPs: 2, Tuning: Tuning{Window: "none"}, Recipe: recipe}
 	for id := range int32(v.s.model.Entities) {
 		together.placement = append(together.placement, id%2)
 	}
