@@ -86,17 +86,23 @@ func (v *verifier) trials(recipe []byte) []trial {
 	apart := func(k Kernel) Options {
 		return Options{Kernel: k, Machine: generated("line:3"), Mapping: "round-robin", Recipe: recipe, rebuild: v.build}
 	}
-	// The second node holds nothing. It makes the first a worker, which is free to crash.
-	together := Options{Kernel: TimeWarp, Machine: generated("2"), LPs: 2, Tuning: Tuning{Window: "none"}, Recipe: recipe}
-	for id := range int32(v.s.model.Entities) {
-		together.placement = append(together.placement, id%2)
+	// In these the second node holds nothing. It makes the first a worker: a new process,
+	// which is free to crash.
+	onFirstNode := func(o Options) Options {
+		o.Machine, o.Recipe = generated("2"), recipe
+		for id := range v.s.model.Entities {
+			o.placement = append(o.placement, int32(id%o.LPs))
+		}
+		return o
 	}
+	anew := onFirstNode(Options{Kernel: SPED, LPs: 1})
+	together := onFirstNode(Options{Kernel: TimeWarp, LPs: 2, Tuning: Tuning{Window: "none"}})
 	return []trial{
 		{how: "the model is run a second time", suspects: fickle, audit: job.Weighed, options: Options{Kernel: Seq}},
 		{how: "each event is tried on a copy of its entity first", suspects: hidden + "; or " + shared, audit: job.Rehearsed, options: Options{Kernel: Seq}},
-		{how: "the entities are spread over three nodes", suspects: shared, audit: job.Weighed, options: apart(DDR)},
+		{how: "the entities are spread over three nodes", suspects: shared, audit: job.Weighed, options: apart(SPED)},
 		{how: "Time Warp rolls entities back", suspects: hidden, audit: job.Weighed, options: apart(TimeWarp)},
-		{how: "the run is resumed from a checkpoint", suspects: table, audit: job.Weighed, options: apart(DDR), resumed: true},
+		{how: "the run is resumed from a checkpoint", suspects: table, audit: job.Weighed, options: anew, resumed: true},
 		{how: "two LPs run at once in one process", suspects: racy, audit: job.Racing, options: together},
 	}
 }
