@@ -101,6 +101,19 @@ var _ = Describe("One answer", func() {
 		Expect(faults).To(BeNumerically(">", cases(48)/4))
 	})
 
+	It("comes even if an LP ends with more for another than their channels hold", func() {
+		// A fault at time 0 ends this run while 42 LPs are far ahead, and undoing one another's events.
+		r := rand.New(rand.NewPCG(1, 2))
+		g, o := drawGossip(r), drawOptions(r)
+		g.poison = 300
+		o.Kernel, o.Tuning = tram.TimeWarp, tram.Tuning{Cancel: "bulk", Save: "7", Window: "none"}
+		Expect(o.Machine.Len() * o.LPs).To(Equal(42))
+		for range cases(60) {
+			_, _, err := runGossip(g, false, o)
+			Expect(err).To(MatchError(HavePrefix("entity 16 at time 0: panic: poisoned")))
+		}
+	})
+
 	DescribeTable("extends to empty types and to the end of time, across a checkpoint", func(entities int, lookahead sim.Time) {
 		type nothing = struct{}
 		const last = sim.Never - 1

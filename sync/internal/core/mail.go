@@ -152,19 +152,20 @@ func (p *Process) Flush() {
 	m.waiting = stuck
 }
 
-// flushAll waits until every summary has gone. Null messages may stay behind, as
-// the LPs that they are for may have ended.
+// flushAll follows the closing round. It waits until all has gone that another LP needs
+// to settle that round: the summaries, and the events that were counted in it. Null
+// messages and later anti-messages may stay behind, as the LPs that they are for may have ended.
 func (p *Process) flushAll() {
-	for p.Flush(); p.err == nil && p.mail.holdsSummary(); p.Flush() {
+	for p.Flush(); p.err == nil && p.mail.holdsAwaited(p.rounds.epoch); p.Flush() {
 		p.Wait(0)
 		p.Receive()
 	}
 }
 
-func (m *mail) holdsSummary() bool {
+func (m *mail) holdsAwaited(uncounted uint8) bool {
 	for _, peer := range m.waiting {
 		for _, msg := range peer.queue {
-			if msg.summarizes {
+			if msg.summarizes || msg.events > 0 && msg.epoch != uncounted {
 				return true
 			}
 		}
