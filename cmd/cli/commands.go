@@ -93,8 +93,8 @@ func ownName(r *request, name string) string {
 }
 
 // ownLetter is ownName for a shorthand, which is dropped instead.
-func ownLetter(r *request, letter string) string {
-	if r.flags.ShorthandLookup(letter) != nil {
+func ownLetter(f *pflag.FlagSet, letter string) string {
+	if f.ShorthandLookup(letter) != nil {
 		return ""
 	}
 	return letter

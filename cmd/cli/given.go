@@ -31,26 +31,24 @@ type recorded struct {
 
 func (v recorded) Set(text string) error {
 	usual, unusual := usualForm(v.Type(), text)
-	if _, own := v.Value.(floatValue); own { // it needs no help, and has its own words for NaN
-		usual, unusual = text, nil
-	}
-	if errors.Is(unusual, errNaN) {
-		return unusual
-	}
 	if err := v.Value.Set(usual); err != nil {
 		return cmp.Or(unusual, err)
+	}
+	if f, _ := strconv.ParseFloat(text, 64); math.IsNaN(f) && family(v.Type()) == "float" {
+		return errors.New("it is not a number") // which pflag's floats take
 	}
 	*v.given = append(*v.given, setting{v.flag, text})
 	return nil
 }
 
-var errNaN = errors.New("it is not a number")
+// family is a type of flag without its width: int for int32.
+func family(kind string) string { return strings.TrimRight(kind, "0123456789") }
 
 // usualForm lets a flag of one of pflag's own types take what the built-in ones do, such
 // as 1e6 or "20 µs"; and 010 is ten, where pflag would read eight. Text that it cannot
 // read is returned as it is, with the reason, for the flag may yet know it.
 func usualForm(kind, text string) (string, error) {
-	switch strings.TrimRight(kind, "0123456789") {
+	switch family(kind) {
 	case "int", "uint":
 		n, err := textfile.ParseInt(text)
 		if err != nil {
@@ -63,10 +61,6 @@ func usualForm(kind, text string) (string, error) {
 			return text, err
 		}
 		return d.String(), nil
-	case "float":
-		if f, _ := strconv.ParseFloat(text, 64); math.IsNaN(f) {
-			return text, errNaN
-		}
 	}
 	return text, nil
 }
@@ -116,7 +110,7 @@ func valueOf(f *pflag.Flag) string {
 
 // isLiteral reports whether a type of flag is written in JSON without quotes.
 func isLiteral(kind string) bool {
-	switch strings.TrimRight(kind, "0123456789") {
+	switch family(kind) {
 	case "bool", "int", "uint", "float", "count":
 		return true
 	}

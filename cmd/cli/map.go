@@ -124,7 +124,7 @@ type mapOutput struct {
 
 func (m *mapOutput) define(r *request, f *pflag.FlagSet) {
 	f.SortFlags = false
-	f.StringVarP(&m.path, ownName(r, "output"), ownLetter(r, "o"), "", "write the placement to this `file`, which --mapping reads; - prints it instead of the figures")
+	f.StringVarP(&m.path, ownName(r, "output"), ownLetter(r.flags, "o"), "", "write the placement to this `file`, which --mapping reads; - prints it instead of the figures")
 	m.defineJSON(f)
 }
 

@@ -21,11 +21,7 @@ type studyFolder struct {
 
 // define adds the flags, under the names that spare gives for their usual ones.
 func (s *studyFolder) define(f *pflag.FlagSet, spare func(name string) string) {
-	shorthand := "o"
-	if f.ShorthandLookup(shorthand) != nil {
-		shorthand = ""
-	}
-	f.StringVarP(&s.name, spare("output"), shorthand, "", "the `folder` for the report, the tables and the plots")
+	f.StringVarP(&s.name, spare("output"), ownLetter(f, "o"), "", "the `folder` for the report, the tables and the plots")
 	f.BoolVar(&s.reuse, spare("reuse"), false, "keep the folder's runs even if another build or computer made them")
 }
 

@@ -36,10 +36,13 @@ func (r *row) failure() string {
 		case run == nil:
 		case run.Error != "":
 			return run.Error
-		case len(baseline) > 0 && run.Digest != baseline[0].Digest:
+		case len(baseline) == 0:
+		case run.Digest != baseline[0].Digest:
 			return fmt.Sprintf("the digests differ: this gave %s, and seq %s", run.Digest, baseline[0].Digest)
-		case len(baseline) > 0 && job.OddFigure(baseline[0].storedFigures(), run.storedFigures()) != "":
-			return "the results differ from those of seq: " + job.OddFigure(baseline[0].storedFigures(), run.storedFigures())
+		default:
+			if odd := job.OddFigure(baseline[0].storedFigures(), run.storedFigures()); odd != "" {
+				return "the results differ from those of seq: " + odd
+			}
 		}
 	}
 	return ""
